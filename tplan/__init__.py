@@ -1,0 +1,1 @@
+"""Plans translucent optical networks."""

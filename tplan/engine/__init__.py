@@ -1,0 +1,1 @@
+"""Spec in, designs out. The engine prints nothing and writes no files."""

@@ -1,0 +1,130 @@
+"""Linear and integer programs through python-mip. No other module imports mip.
+
+Variables and rows are plain indexes. Results are copied out and screened, because after a
+time-out CBC may report the start's cost, or 1.8e308, as its bound.
+"""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import mip
+import numpy as np
+from numpy.typing import NDArray
+
+from tplan.model import Backend
+
+Sense = Literal["<", ">", "="]
+Ending = Literal["optimal", "infeasible", "stopped"]
+
+_SOLVER_NAMES = {"cbc": mip.CBC, "highs": mip.HIGHS}
+_SHORTEST_SOLVE_S = 0.02
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """An LP's result. The arrays are empty unless it ended optimal."""
+
+    ending: Ending
+    objective: float
+    values: NDArray[np.float64]
+    duals: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A MIP's result. `values` is None without a solution; `bound` is -inf if none is sure."""
+
+    ending: Ending
+    objective: float
+    bound: float
+    values: NDArray[np.float64] | None
+
+
+class Program:
+    """A minimisation over non-negative variables. Keep costs within about 1e-4 to 1e6."""
+
+    def __init__(self, backend: Backend = "cbc", seed: int = 0) -> None:
+        self._model = mip.Model(sense=mip.MINIMIZE, solver_name=_SOLVER_NAMES[backend])
+        self._model.verbose = 0
+        self._model.seed = seed % 2**31
+        self._variables: list[mip.Var] = []
+        self._rows: list[mip.Constr] = []
+
+    def add_variable(
+        self,
+        cost: float = 0,
+        upper: float = math.inf,
+        integer: bool = False,
+        column: Mapping[int, float] | None = None,
+    ) -> int:
+        """Add a variable, with its coefficients in existing rows if `column` gives any."""
+        entries = None
+        if column:
+            entries = mip.Column([self._rows[row] for row in column], list(column.values()))
+        kind = mip.INTEGER if integer else mip.CONTINUOUS
+        self._variables.append(
+            self._model.add_var(obj=cost, ub=upper, var_type=kind, column=entries)
+        )
+        return len(self._variables) - 1
+
+    def add_row(self, terms: Mapping[int, float], sense: Sense, limit: float) -> int:
+        variables = [self._variables[index] for index in terms]
+        expression = mip.LinExpr(variables, list(terms.values()), const=-limit, sense=sense)
+        self._rows.append(self._model.add_constr(expression))
+        return len(self._rows) - 1
+
+    def set_bounds(self, variable: int, lower: float, upper: float) -> None:
+        self._variables[variable].lb = lower
+        self._variables[variable].ub = upper
+
+    def set_cost(self, variable: int, cost: float) -> None:
+        self._variables[variable].obj = cost
+
+    def set_limit(self, row: int, limit: float) -> None:
+        self._rows[row].rhs = limit
+
+    def relax(self, seconds: float) -> Relaxation:
+        """Solve the LP, from the last basis if there is one."""
+        status = self._model.optimize(max_seconds=max(seconds, _SHORTEST_SOLVE_S), relax=True)
+        if status != mip.OptimizationStatus.OPTIMAL:
+            infeasible = status == mip.OptimizationStatus.INFEASIBLE
+            ending: Ending = "infeasible" if infeasible else "stopped"
+            return Relaxation(ending, math.inf, np.empty(0), np.empty(0))
+        duals = np.array(list(map(self._model.solver.constr_get_pi, self._rows)), dtype=float)
+        return Relaxation("optimal", self._model.objective_value, self._values(), duals)
+
+    def solve(
+        self,
+        seconds: float,
+        start: Mapping[int, float] | None = None,
+        max_nodes: int | None = None,
+        grain: float = 0,
+    ) -> Solution:
+        """Solve the MIP. `grain` is a step that every solution's objective is a multiple of."""
+        model = self._model
+        model.max_mip_gap = 0
+        model.max_mip_gap_abs = max(grain * 0.99, 1e-7)
+        if start:
+            model.start = [(self._variables[index], value) for index, value in start.items()]
+        seconds = max(seconds, _SHORTEST_SOLVE_S)
+        started = time.monotonic()
+        status = model.optimize(max_seconds=seconds, max_nodes=max_nodes or mip.INT_MAX - 1)
+        # A solve cut short in presolve can come back as a verdict, so late verdicts do not count.
+        in_time = time.monotonic() - started < seconds
+        Status = mip.OptimizationStatus
+        if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE) and in_time and not start:
+            return Solution("infeasible", math.inf, math.inf, None)
+        if status not in (Status.OPTIMAL, Status.FEASIBLE):
+            return Solution("stopped", math.inf, -math.inf, None)
+        objective = float(model.objective_value)
+        if status == Status.OPTIMAL and in_time:
+            return Solution("optimal", objective, objective, self._values())
+        bound = model.objective_bound
+        sure = bound is not None and bound < objective - 1e-6 * max(1.0, abs(objective))
+        return Solution("stopped", objective, bound if sure else -math.inf, self._values())
+
+    def _values(self) -> NDArray[np.float64]:
+        return np.array(list(map(self._model.solver.var_get_x, self._variables)), dtype=float)

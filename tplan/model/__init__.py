@@ -1,0 +1,47 @@
+"""Frozen values that every other part of tplan shares."""
+
+from tplan.model.lightpath import Chain, Lightpath, Protection, Segment
+from tplan.model.plan import MIXED, Design, Plan, design_catalogues
+from tplan.model.spec import (
+    Backend,
+    Demand,
+    Link,
+    Method,
+    Network,
+    Node,
+    ReachRules,
+    SiteRules,
+    SolverSettings,
+    Spec,
+    Transponder,
+)
+from tplan.model.status import Scope, Status
+from tplan.model.sweep import NamedSweep, PointDesign, SweepPoint, SweepResult
+
+__all__ = [
+    "MIXED",
+    "Backend",
+    "Chain",
+    "Demand",
+    "Design",
+    "Lightpath",
+    "Link",
+    "Method",
+    "NamedSweep",
+    "Network",
+    "Node",
+    "Plan",
+    "PointDesign",
+    "Protection",
+    "ReachRules",
+    "Scope",
+    "Segment",
+    "SiteRules",
+    "SolverSettings",
+    "Spec",
+    "Status",
+    "SweepPoint",
+    "SweepResult",
+    "Transponder",
+    "design_catalogues",
+]

@@ -1,0 +1,117 @@
+"""What the planner asks for, with every default and override resolved."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from tplan.model.lightpath import Lightpath, Protection
+from tplan.model.sweep import NamedSweep
+
+Method = Literal["auto", "ilp", "greedy"]
+Backend = Literal["cbc", "highs"]
+
+
+@dataclass(frozen=True, slots=True)
+class SiteRules:
+    cost: float
+    max_transponders: int | None = None
+    allowed: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    id: str
+    site: SiteRules
+    lat: float | None = None
+    lon: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    id: str
+    source: str
+    target: str
+    km: float
+    fibers: int = 1
+    wavelengths: int | None = None
+    """Channels on one fibre pair: the link's own, else the network's, else None for no limit."""
+    srlg: tuple[str, ...] = ()
+    estimated: bool = False
+    """The length is a guess, not a survey."""
+
+
+@dataclass(frozen=True)
+class Network:
+    nodes: tuple[Node, ...]
+    links: tuple[Link, ...]
+
+    @cached_property
+    def node_by_id(self) -> Mapping[str, Node]:
+        return {node.id: node for node in self.nodes}
+
+    @cached_property
+    def link_by_id(self) -> Mapping[str, Link]:
+        return {link.id: link for link in self.links}
+
+
+@dataclass(frozen=True, slots=True)
+class Transponder:
+    name: str
+    reach_km: float
+    cost: float
+    gbps: float | None = None
+    watts: float | None = None
+
+    def channels_for(self, gbps: float | None) -> int:
+        """Channels that a segment of this type needs for a demand of that rate."""
+        return math.ceil(gbps / self.gbps) if gbps and self.gbps else 1
+
+
+@dataclass(frozen=True, slots=True)
+class ReachRules:
+    margin_percent: float = 0
+    node_penalty_km: float = 0
+
+    def usable_km(self, transponder: Transponder) -> float:
+        return transponder.reach_km * (1 - self.margin_percent / 100)
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    source: str
+    target: str
+    count: int = 1
+    gbps: float | None = None
+    protection: Protection = "none"
+    id: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SolverSettings:
+    method: Method = "auto"
+    time_limit_s: float = 60
+    seed: int = 0
+    backend: Backend = "cbc"
+
+
+@dataclass(frozen=True)
+class Spec:
+    name: str
+    network: Network
+    transponders: tuple[Transponder, ...]
+    demands: tuple[Demand, ...]
+    """All the traffic, installed or not, with a full mesh spelt out."""
+    document: Mapping[str, Any] = field(repr=False, compare=False)
+    """The spec as clean JSON that stands alone: no `$schema`, installed lightpaths inline."""
+    description: str | None = None
+    currency: str | None = None
+    reach: ReachRules = field(default_factory=ReachRules)
+    solver: SolverSettings = field(default_factory=SolverSettings)
+    installed: tuple[Lightpath, ...] = ()
+    sweeps: tuple[NamedSweep, ...] = ()
+
+    @cached_property
+    def transponder_by_name(self) -> Mapping[str, Transponder]:
+        return {transponder.name: transponder for transponder in self.transponders}

@@ -1,0 +1,6 @@
+"""What a design claims."""
+
+from typing import Literal
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Scope = Literal["all-routes", "shortest-routes"]
