@@ -1,0 +1,70 @@
+"""The command line: arguments in, exit status out."""
+
+import argparse
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from tplan.cli.streams import complain, guarded_streams
+from tplan.errors import InputError, TplanError
+from tplan.files import cause
+from tplan.version import __version__
+
+_COMMANDS = ("init", "import_", "validate", "build", "verify", "report", "diff", "sweep", "schema")
+
+_FAILED = 1
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    with guarded_streams() as output:
+        status = _run(argv)
+        output.flush()
+        if output.failure:
+            complain(f"standard output: cannot write: {cause(output.failure)}")
+            return status or _BAD_INPUT
+        return status
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    try:
+        parser = _parser()
+        args = parser.parse_args(argv)
+        if "run" not in args:
+            complain(parser.format_help().rstrip())
+            return _BAD_INPUT
+        status: int = args.run(args)
+    except SystemExit as stop:  # how argparse ends --help, --version and a usage error
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        complain("Interrupted.")
+        return _INTERRUPTED
+    except TplanError as error:
+        complain(str(error))
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILED
+    except OSError as error:
+        complain(f"{error.filename or 'tplan'}: {cause(error)}")
+        return _BAD_INPUT
+    except MemoryError:
+        complain("tplan: out of memory: the input is too big for this machine")
+        return _BAD_INPUT
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tplan",
+        description="Plan an optical network with each transponder type and with a mix of them, "
+        "and compare the designs.",
+        epilog="Start with: tplan init && tplan build spec.json",
+    )
+    parser.add_argument("--version", action="version", version=f"tplan {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name in _COMMANDS:
+        if find_spec(f"{__name__}.{name}"):
+            import_module(f"{__name__}.{name}").register(commands)
+    # A script that relied on an abbreviation would break when a later release adds a flag.
+    for command in (parser, *commands.choices.values()):
+        command.allow_abbrev = False
+    return parser

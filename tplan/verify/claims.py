@@ -1,0 +1,104 @@
+"""What a design says about itself: its status, sites, cost and bound.
+
+That no cheaper plan exists cannot be checked without solving. A claim is refused where the
+design's own lightpaths, or another design of the same plan, contradict it.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import permutations
+from math import fsum, isclose, isfinite
+
+from tplan.model import Design, Lightpath, Spec
+from tplan.text import figure, quoted
+from tplan.verify.capacity import regenerations
+
+
+def claim_faults(spec: Spec, design: Design) -> Iterator[str]:
+    if design.status in ("optimal", "feasible"):
+        yield from _site_faults(design)
+        yield from _cost_faults(spec, design)
+    elif design.status in ("infeasible", "unknown"):
+        if not (design.reason or "").strip():
+            yield f"it is {design.status} but gives no reason"
+        if design.cost is not None:
+            yield f"it is {design.status} but has a cost"
+        if design.sites or design.lightpaths:
+            yield f"it is {design.status} but has sites or lightpaths"
+    else:
+        yield f"{quoted(design.status)} is not a status"
+
+
+def bound_faults(sound: Sequence[Design]) -> Iterator[str]:
+    """A valid plan is also a plan for any other design that may use its types."""
+    types_bought = {design.name: set(_transponders_bought(design)) for design in sound}
+    for design, witness in permutations(sound, 2):
+        if design.scope != "all-routes" or witness.cost is None:
+            continue
+        if not types_bought[witness.name].issubset(design.transponders):
+            continue
+        name = f"design {quoted(design.name)}"
+        proof = f"the plan of {quoted(witness.name)} would serve it for {figure(witness.cost)}"
+        if design.status == "infeasible":
+            yield f"{name}: it is called infeasible, but {proof}"
+        elif design.lower_bound is not None and _exceeds(design.lower_bound, witness.cost):
+            yield f"{name}: its lower bound is {figure(design.lower_bound)}, but {proof}"
+
+
+def _sites(lightpaths: Iterable[Lightpath]) -> set[str]:
+    return {site for lightpath in lightpaths for site, _ in regenerations(lightpath)}
+
+
+def _site_faults(design: Design) -> Iterator[str]:
+    used = _sites(design.lightpaths)
+    for site, times in Counter(design.sites).items():
+        if site not in used:
+            yield f"it lists site {quoted(site)}, where nothing regenerates"
+        elif times > 1:
+            yield f"it lists site {quoted(site)} {times} times"
+    for site in sorted(used.difference(design.sites)):
+        yield f"it regenerates at {quoted(site)}, which is not among its sites"
+
+
+def _transponders_bought(design: Design) -> Counter[str]:
+    bought: Counter[str] = Counter()
+    for lightpath in design.lightpaths:
+        if not lightpath.installed:
+            for segment in lightpath.segments + lightpath.backup:
+                bought[segment.transponder] += 2 * len(segment.wavelengths)
+    return bought
+
+
+def _new_spending(spec: Spec, design: Design) -> float | None:
+    """None if the design names a node or a type that has no price: that is another fault."""
+    nodes, types = spec.network.node_by_id, spec.transponder_by_name
+    opened = _sites(design.lightpaths) - _sites(spec.installed)
+    bought = _transponders_bought(design)
+    if opened - nodes.keys() or bought.keys() - types.keys():
+        return None
+    site_costs = [nodes[site].site.cost for site in opened]
+    return fsum(site_costs + [types[name].cost * count for name, count in bought.items()])
+
+
+def _cost_faults(spec: Spec, design: Design) -> Iterator[str]:
+    cost, bound = design.cost, design.lower_bound
+    if cost is None or not isfinite(cost):
+        yield f"it is {design.status} but has no cost"
+        return
+    spent = _new_spending(spec, design)
+    if spent is not None and not _same(cost, spent):
+        yield f"its cost is {figure(cost)}, but its sites and transponders come to {figure(spent)}"
+    if bound is None or not isfinite(bound):
+        yield f"it is {design.status} but has no lower bound"
+    elif _exceeds(bound, cost):
+        yield f"its lower bound {figure(bound)} is above its cost {figure(cost)}"
+    elif design.status == "optimal" and not _same(bound, cost):
+        yield f"it is optimal, but its lower bound {figure(bound)} is below its cost {figure(cost)}"
+
+
+def _same(a: float, b: float) -> bool:
+    return isclose(a, b, rel_tol=1e-9, abs_tol=1e-6)
+
+
+def _exceeds(a: float, b: float) -> bool:
+    return a > b and not _same(a, b)
