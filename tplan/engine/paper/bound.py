@@ -1,0 +1,80 @@
+"""What the planes alone prove about a design. It holds over all routes, and is not the paper's.
+
+Any segment on any route joins two nodes that its type's plane joins too, so a chain over the
+planes stands for every real chain with the same sites and types.
+"""
+
+import math
+from itertools import accumulate, pairwise
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from tplan.engine.paper.planes import Planes, regenerations_at
+from tplan.model import Demand
+
+
+def why_unreachable(planes: Planes) -> str | None:
+    """The reason that some demand has no chain at all, if one has none."""
+    spec = planes.spec
+    for demand, hops in zip(spec.demands, _fewest_segments(planes), strict=True):
+        if math.isinf(hops):
+            return _explain(planes, demand)
+    return None
+
+
+def simple_bound(planes: Planes) -> float:
+    """Each demand's cheapest transponders, plus the cheapest sites that could be enough.
+
+    Every demand must have a chain: see `why_unreachable`.
+    """
+    spec = planes.spec
+    counts = np.array([demand.count for demand in spec.demands])
+    segment_costs = [
+        np.where(np.isfinite(plane.km_matrix()), 2 * plane.transponder.cost, math.inf)
+        for plane in planes.all
+    ]
+    transponder_cost = math.fsum(counts * _cheapest_chains(planes, np.min(segment_costs, axis=0)))
+
+    regenerations = _fewest_segments(planes) - 1
+    total = counts @ regenerations
+    candidates = [node for node in spec.network.nodes if regenerations_at(node)]
+    largest_first = sorted(map(regenerations_at, candidates), reverse=True)
+    racks_needed = sum(room < total for room in accumulate(largest_first, initial=0))
+    site_count = max(racks_needed, int(regenerations.max(initial=0)))
+    return transponder_cost + math.fsum(sorted(node.site.cost for node in candidates)[:site_count])
+
+
+def _fewest_segments(planes: Planes) -> NDArray[np.float64]:
+    joined = np.isfinite(planes.longest.km_matrix())
+    return _cheapest_chains(planes, np.where(joined, 1.0, math.inf))
+
+
+def _cheapest_chains(planes: Planes, costs: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Each demand's least cost: Floyd and Warshall's closure over the nodes that may regenerate."""
+    spec, position = planes.spec, planes.routes.position
+    for via, node in enumerate(spec.network.nodes):
+        if regenerations_at(node):
+            costs = np.minimum(costs, costs[:, via, None] + costs[via])
+    return np.array([costs[position[d.source], position[d.target]] for d in spec.demands])
+
+
+def _explain(planes: Planes, demand: Demand) -> str:
+    ends = f"{demand.source} and {demand.target}"
+    if math.isinf(planes.routes.km(demand.source, demand.target)):
+        return f"no links join {ends}"
+    # The path through a minimum spanning tree has the shortest longest link of all paths.
+    tree = nx.minimum_spanning_tree(planes.routes.topology)
+    path = nx.shortest_path(tree, demand.source, demand.target)
+    link = max((tree[a][b]["link"] for a, b in pairwise(path)), key=lambda link: link.km)
+    transponder = planes.longest.transponder
+    reaches = f"{transponder.name} reaches {planes.spec.reach.usable_km(transponder):,.10g} km"
+    if link.km > planes.longest.reach_km:
+        return (
+            f"link {link.source}–{link.target} is {link.km:,.10g} km and {reaches}, "
+            f"and no route between {ends} has only shorter links"
+        )
+    nodes = planes.spec.network.node_by_id
+    barred = ", ".join(node for node in path[1:-1] if not regenerations_at(nodes[node]))
+    return f"{reaches}, too little to join {ends} while the site rules bar regeneration at {barred}"

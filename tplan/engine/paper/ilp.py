@@ -1,0 +1,115 @@
+"""Solves the paper's ILP. It knows one shortest route a pair, and its claims hold for those."""
+
+import math
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from tplan.engine.paper.bound import simple_bound, why_unreachable
+from tplan.engine.paper.designs import cost_of, names_of, planned_design, requests_of
+from tplan.engine.paper.formulation import Formulation
+from tplan.engine.paper.greedy import greedy_chains
+from tplan.engine.paper.planes import Planes, regenerations_at
+from tplan.engine.paper.wavelengths import NoPlanError, assign_wavelengths
+from tplan.engine.solver import Program, Solution
+from tplan.model import Chain, Design, SolverSettings, Spec, Transponder
+
+_LARGEST_SCALED_COST = 1e6
+_SMALLEST_TRUSTED_COST = 1e-2
+_NOT_SOLVED = Solution("stopped", math.inf, -math.inf, None)
+
+
+def solve_ilp(
+    spec: Spec,
+    name: str,
+    transponders: Sequence[Transponder],
+    settings: SolverSettings,
+    seconds: float,
+) -> Design:
+    deadline = time.monotonic() + seconds
+    design = _solve(Planes(spec, transponders), name, settings, deadline)
+    return replace(design, scope="shortest-routes")
+
+
+def _solve(planes: Planes, name: str, settings: SolverSettings, deadline: float) -> Design:
+    spec, transponders = planes.spec, [plane.transponder for plane in planes.all]
+    if reason := why_unreachable(planes):
+        return Design(name, names_of(transponders), "infeasible", reason=reason)
+    if not spec.demands:
+        return planned_design(spec, name, transponders, [], 0)
+
+    # Not the paper's: the heuristic's plan is the start, and the answer if time runs out.
+    best: list[Chain] | None = None
+    with suppress(NoPlanError):
+        best = greedy_chains(planes, detours=False)
+
+    prices = {transponder.cost for transponder in transponders}
+    prices |= {node.site.cost for node in spec.network.nodes if regenerations_at(node)}
+    unit, whole = _cost_unit(prices)
+    program = Program(settings.backend, settings.seed)
+    formulation = Formulation(planes, program, unit)
+    solution = _NOT_SOLVED
+    if _build(formulation, spec, deadline):
+        start = formulation.start_from(best) if best else None
+        solution = program.solve(deadline - time.monotonic(), start, grain=1 if whole else 0)
+    if solution.values is not None:
+        found = assign_wavelengths(spec, formulation.hops_taken(solution.values), detours=False)
+        best = found if best is None else min(found, best, key=lambda plan: cost_of(spec, plan))
+
+    if best is None:
+        return _without_plan(spec, name, transponders, solution)
+    bound = simple_bound(planes)
+    # A solver cannot tell apart prices that are lost in its tolerances, so it proves nothing then.
+    if all(price == 0 or price / unit >= _SMALLEST_TRUSTED_COST for price in prices):
+        proven = solution.ending == "optimal"
+        bound = max(bound, cost_of(spec, best) if proven else _safe_bound(solution, whole) * unit)
+    return planned_design(spec, name, transponders, best, bound)
+
+
+def _build(formulation: Formulation, spec: Spec, deadline: float) -> bool:
+    """Whether the model was whole before the deadline."""
+    for request in requests_of(spec):
+        if time.monotonic() >= deadline:
+            return False
+        formulation.add_request(request)
+    formulation.add_shared_rows()
+    return time.monotonic() < deadline
+
+
+def _cost_unit(prices: set[float]) -> tuple[float, bool]:
+    """A unit that keeps costs in the solver's range, and whether every price is whole in it."""
+    exact = [Fraction(str(price)) for price in prices if price] or [Fraction(1)]
+    grain = Fraction(
+        math.gcd(*(price.numerator for price in exact)),
+        math.lcm(*(price.denominator for price in exact)),
+    )
+    if max(exact) / grain <= _LARGEST_SCALED_COST:
+        return float(grain), True
+    return max(prices) / _LARGEST_SCALED_COST, False
+
+
+def _safe_bound(solution: Solution, whole: bool) -> float:
+    if math.isinf(solution.bound):
+        return 0
+    bound = solution.bound - 1e-6 * max(1, abs(solution.bound))
+    return math.ceil(bound) if whole else bound
+
+
+def _without_plan(
+    spec: Spec, name: str, transponders: Sequence[Transponder], solution: Solution
+) -> Design:
+    if solution.ending != "infeasible":
+        reason = "the ILP found no plan in time; try --method auto or a longer --time-limit"
+        return Design(name, names_of(transponders), "unknown", reason=reason)
+    limits = []
+    if any(0 < regenerations_at(node) < math.inf for node in spec.network.nodes):
+        limits.append("racks (max_transponders)")
+    if any(link.wavelengths for link in spec.network.links):
+        limits.append("wavelengths")
+    reason = (
+        f"the {' and '.join(limits)} cannot carry every demand on shortest routes; "
+        "--method auto tries longer routes too, and looks for the bottleneck"
+    )
+    return Design(name, names_of(transponders), "infeasible", reason=reason)

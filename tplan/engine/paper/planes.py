@@ -1,0 +1,118 @@
+"""The paper's auxiliary graphs (Section III-B): one plane for each transponder type."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from tplan.model import Link, Node, Spec, Transponder
+
+REACH_TOLERANCE_KM = 1e-6
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    nodes: tuple[str, ...]
+    links: tuple[Link, ...]
+
+    def reversed(self) -> Route:
+        return Route(self.nodes[::-1], self.links[::-1])
+
+
+class ShortestRoutes:
+    """One shortest route for each pair of nodes, the same both ways: the paper's py(u, v).
+
+    Lengths include the node penalty, so if the shortest route is beyond a reach, every route is.
+    """
+
+    def __init__(self, spec: Spec) -> None:
+        self._penalty = spec.reach.node_penalty_km
+        self.position = {node.id: place for place, node in enumerate(spec.network.nodes)}
+        self.topology: nx.Graph[str] = nx.Graph()
+        self.topology.add_nodes_from(self.position)
+        for link in spec.network.links:
+            parallel = self.topology.get_edge_data(link.source, link.target)
+            if parallel is None or link.km < parallel["link"].km:
+                weight = link.km + self._penalty
+                self.topology.add_edge(link.source, link.target, weight=weight, link=link)
+        self._trees: dict[str, tuple[dict[str, float], dict[str, list[str]]]] = {}
+
+    def km(self, source: str, target: str) -> float:
+        """The length that counts against a reach; infinite if no links join the two."""
+        first, last = self._in_order(source, target)
+        return self._tree(first)[0].get(last, math.inf) - self._penalty
+
+    def route(self, source: str, target: str) -> Route:
+        first, last = self._in_order(source, target)
+        nodes = self._tree(first)[1][last]
+        links = (self.topology[a][b]["link"] for a, b in pairwise(nodes))
+        route = Route(tuple(nodes), tuple(links))
+        return route if first == source else route.reversed()
+
+    def within(self, source: str, reach_km: float) -> dict[str, float]:
+        """The nodes in reach that come after `source` in the spec, each with its distance."""
+        after = self.position[source]
+        return {
+            node: weight - self._penalty
+            for node, weight in self._tree(source)[0].items()
+            if self.position[node] > after and weight - self._penalty <= reach_km
+        }
+
+    def _in_order(self, a: str, b: str) -> tuple[str, str]:
+        return (a, b) if self.position[a] < self.position[b] else (b, a)
+
+    def _tree(self, source: str) -> tuple[dict[str, float], dict[str, list[str]]]:
+        if source not in self._trees:
+            weights, paths = nx.single_source_dijkstra(self.topology, source)
+            assert isinstance(weights, dict) and isinstance(paths, dict)
+            self._trees[source] = weights, paths
+        return self._trees[source]
+
+
+class Plane:
+    """A virtual link joins two nodes if their distance is not greater than the type's reach."""
+
+    def __init__(self, spec: Spec, routes: ShortestRoutes, transponder: Transponder) -> None:
+        self.transponder = transponder
+        self.reach_km = reach_km(spec, transponder)
+        self.graph: nx.Graph[str] = nx.Graph()
+        self.graph.add_nodes_from(routes.position)
+        for source in routes.position:
+            in_reach = routes.within(source, self.reach_km)
+            self.graph.add_edges_from((source, node, {"km": km}) for node, km in in_reach.items())
+
+    def km_matrix(self) -> NDArray[np.float64]:
+        """Lengths of the virtual links, with nodes in the spec's order; infinite where none is."""
+        return np.asarray(nx.to_numpy_array(self.graph, weight="km", nonedge=math.inf), dtype=float)
+
+
+class Planes:
+    """The planes of one design."""
+
+    def __init__(self, spec: Spec, transponders: Sequence[Transponder]) -> None:
+        self.spec = spec
+        self.routes = ShortestRoutes(spec)
+        self.all = tuple(Plane(spec, self.routes, transponder) for transponder in transponders)
+        self.shortest = min(self.all, key=lambda plane: plane.reach_km)
+        self.longest = max(self.all, key=lambda plane: plane.reach_km)
+
+    def cheapest_type(self, source: str, target: str) -> Transponder:
+        spanning = (plane.transponder for plane in self.all if plane.graph.has_edge(source, target))
+        return min(spanning, key=lambda transponder: transponder.cost)
+
+
+def reach_km(spec: Spec, transponder: Transponder) -> float:
+    return spec.reach.usable_km(transponder) + REACH_TOLERANCE_KM
+
+
+def regenerations_at(node: Node) -> float:
+    """How many regenerations a node's rack holds. N counts transponders, and each takes two."""
+    if not node.site.allowed:
+        return 0
+    return math.inf if node.site.max_transponders is None else node.site.max_transponders // 2
