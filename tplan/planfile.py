@@ -1,7 +1,7 @@
 """Plans to and from their JSON file."""
 
-import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,18 +9,47 @@ from typing import Any
 from tplan.jsontext import format_json
 from tplan.lightpath_json import lightpath_from_json, lightpath_to_json
 from tplan.model import Design, Plan, PointDesign, SweepPoint, SweepResult
-from tplan.spec import parse_spec
+from tplan.reading.documents import read_plan_document
+from tplan.reading.problems import Problem
+from tplan.spec import check_spec
+from tplan.text import quoted
+from tplan.verify import find_design_set_faults, find_faults
 
 
 def load_plan(path: str | PathLike[str]) -> Plan:
-    document = json.loads(Path(path).read_text(encoding="utf-8"))
-    return Plan(
-        spec=parse_spec(document["spec"]),
-        designs=tuple(design_from_json(entry) for entry in document["designs"]),
-        tplan_version=document["tplan_version"],
+    """Read a plan file. Raises InputError unless it is valid for the spec it holds."""
+    document, source = read_plan_document(Path(path))
+    if "spec" not in document:
+        message = "the plan does not hold its spec, so only `tplan verify SPEC PLAN` can use it."
+        raise source.refusal([Problem((), message)])
+    spec, problems = check_spec(document["spec"], folder=None)
+    if spec is None:
+        raise source.refusal([replace(each, path=("spec", *each.path)) for each in problems])
+    plan = Plan(
+        spec=spec,
+        designs=tuple(map(design_from_json, document["designs"])),
+        tplan_version=document.get("tplan_version", "unknown"),
         method=document.get("method", "auto"),
-        sweeps=tuple(sweep_from_json(entry) for entry in document.get("sweeps", ())),
+        sweeps=tuple(map(sweep_from_json, document.get("sweeps", ()))),
     )
+    # Reports are written from a plan file alone, so an edited one must not get that far.
+    faults = find_design_set_faults(spec, plan.designs) + find_faults(spec, plan.designs)
+    problems = [Problem(("designs",), f"{fault}.") for fault in faults]
+    problems += _sweep_problems(plan.sweeps)
+    if problems:
+        raise source.refusal(problems)
+    return plan
+
+
+def _sweep_problems(sweeps: Sequence[SweepResult]) -> Iterator[Problem]:
+    for sweep_index, sweep in enumerate(sweeps):
+        for index, point in enumerate(sweep.points):
+            path = ("sweeps", sweep_index, "points", index)
+            if len(point.values) != len(sweep.keys):
+                yield Problem(path, "it does not have one value for each of the sweep's keys.")
+            for design in point.designs:
+                if (design.status in ("optimal", "feasible")) != (design.cost is not None):
+                    yield Problem(path, f"the status and cost of {quoted(design.name)} disagree.")
 
 
 def plan_to_text(plan: Plan) -> str:

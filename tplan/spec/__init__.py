@@ -1,18 +1,59 @@
 """Reads and checks specs."""
 
-import json
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from tplan.errors import InputError
 from tplan.model import Spec
+from tplan.reading.documents import MAX_SPEC_MEGABYTES, check_document
+from tplan.reading.problems import MOST_SHOWN, Problem, capped
+from tplan.reading.source import Source
 from tplan.spec.convert import to_spec
+from tplan.spec.installed import installed_problems, resolve_installed
+from tplan.spec.meaning import meaning_problems
+from tplan.spec.warnings import find_warnings
 
 
 def load_spec(path: str | PathLike[str]) -> Spec:
-    return parse_spec(json.loads(Path(path).read_text(encoding="utf-8")))
+    """Read a spec file. Raises InputError with every problem in it, one a line."""
+    return read_spec(Path(path))[0]
 
 
-def parse_spec(document: Mapping[str, Any]) -> Spec:
-    return to_spec({key: value for key, value in document.items() if key != "$schema"})
+def parse_spec(document: Mapping[str, Any], *, folder: str | PathLike[str] = ".") -> Spec:
+    """Check a spec held in memory. The path in `installed.plan` is relative to `folder`."""
+    spec, problems = check_spec(dict(document), Path(folder))
+    if spec is None:
+        lines = [str(problem) for problem in problems[:MOST_SHOWN]]
+        raise InputError("\n".join(capped(lines, len(problems), "problem")))
+    return spec
+
+
+def spec_warnings(spec: Spec) -> list[str]:
+    """What is legal in the spec but probably wrong."""
+    return [str(warning) for warning in find_warnings(spec)]
+
+
+def read_spec(path: Path) -> tuple[Spec, Source]:
+    source = Source(path, MAX_SPEC_MEGABYTES)
+    spec, problems = check_spec(source.document, path.parent)
+    if spec is None or source.slips:
+        raise source.refusal(problems)
+    return spec, source
+
+
+def check_spec(written: Any, folder: Path | None) -> tuple[Spec | None, list[Problem]]:
+    """The spec, or None and its problems. Without a `folder` the spec must stand alone."""
+    document, problems = check_document(written, "spec")
+    if document is None:
+        return None, problems
+    document.pop("$schema", None)
+    problems += meaning_problems(document)
+    inline = "lightpaths" in (document.get("installed") or ())
+    problems += resolve_installed(document, written, folder)
+    if problems:
+        return None, problems
+    spec = to_spec(document)
+    problems += installed_problems(spec, inline=inline)
+    return (None if problems else spec), problems

@@ -1,0 +1,77 @@
+"""`tplan verify`: checks a plan against a spec."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from tplan.cli.streams import complain
+from tplan.model import Design, Spec
+from tplan.planfile import design_from_json, highest_wavelength
+from tplan.reading.documents import read_plan_document
+from tplan.reading.problems import capped
+from tplan.spec import load_spec
+from tplan.text import counted, figure, printable, quoted, quoted_list
+from tplan.verify import find_design_set_faults, find_faults
+
+_KEYS_THAT_SHAPE_A_PLAN = ("network", "transponders", "sites", "reach", "demands", "installed")
+
+
+def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    parser = commands.add_parser(
+        "verify",
+        help="check a plan against a spec",
+        description="Check every lightpath and cost of a plan against a spec, without planning. "
+        "Exits with 1 if there is a fault.",
+    )
+    parser.add_argument("spec", metavar="SPEC", type=Path, help="the spec file")
+    parser.add_argument("plan", metavar="PLAN", type=Path, help="the plan file")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    spec = load_spec(args.spec)
+    document, source = read_plan_document(args.plan)
+    designs = [design_from_json(entry) for entry in document["designs"]]
+    if changed := _changed_keys(spec, document):
+        complain(
+            f"{source.name}: warning: it was made for a spec that differs in "
+            f"{quoted_list(changed)}. Its statuses and bounds speak of that spec."
+        )
+    faults = find_design_set_faults(spec, designs) + find_faults(spec, designs)
+    faults += _wavelength_claim_faults(designs, document["designs"])
+    for line in capped(faults, len(faults), "fault"):
+        print(f"{source.name}: {line}")
+    if faults:
+        return 1
+    print(f"{source.name}: no faults in {counted(len(designs), 'design')}")
+    for design in designs:
+        print(f"  {printable(design.name)}: {_finding(design)}")
+    return 0
+
+
+def _changed_keys(spec: Spec, plan: Mapping[str, Any]) -> list[str]:
+    answered = plan.get("spec", spec.document)
+    return [key for key in _KEYS_THAT_SHAPE_A_PLAN if answered.get(key) != spec.document.get(key)]
+
+
+def _wavelength_claim_faults(
+    designs: Sequence[Design], entries: Sequence[Mapping[str, Any]]
+) -> Iterator[str]:
+    for design, entry in zip(designs, entries, strict=True):
+        highest = highest_wavelength(design)
+        if (claimed := entry.get("wavelengths_used", highest)) != highest:
+            yield (
+                f"design {quoted(design.name)}: wavelengths_used is {claimed}, "
+                f"but the highest wavelength lit is {highest}"
+            )
+
+
+def _finding(design: Design) -> str:
+    scope = " on shortest routes only" if design.scope == "shortest-routes" else ""
+    claim = f"claimed {design.status}{scope}"
+    if design.cost is None:
+        return f"no plan, {claim}"
+    return f"{counted(len(design.lightpaths), 'lightpath')}, cost {figure(design.cost)}, {claim}"
