@@ -1,0 +1,37 @@
+"""What the user settles on the command line, and the bounds on what an import reads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+TableKind = Literal["nodes", "links", "demands"]
+
+# Fibre follows roads and rails. Every link of CORONET CONUS is 1.2 times the straight line.
+DEFAULT_ROUTE_FACTOR = 1.2
+KM_PER_UNIT = {"km": 1.0, "mi": 1.609344, "m": 0.001}
+GBPS_PER_UNIT = {"kbps": 1e-6, "mbps": 1e-3, "gbps": 1.0, "tbps": 1e3}
+LIGHTPATHS = "lightpaths"
+
+MAX_FILE_MEGABYTES = 50
+MAX_UNPACKED_BYTES = 100_000_000
+MAX_CELLS = 5_000_000
+MAX_XML_ELEMENTS = 1_000_000
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    route_factor: float | None = None
+    estimate_unplaced: bool = False
+    km_per_unit: float | None = None
+    missing_km: float | None = None
+    length_unit: str | None = None
+    traffic_unit: str | None = None
+    traffic_scale: float = 1
+    lightpath_gbps: float | None = None
+    no_demands: bool = False
+    encoding: str | None = None
+    decimal: str | None = None
+    kind: TableKind | None = None
+    layer: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """For each role, such as `km`, the header or graph attribute that holds it."""
