@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from tplan.engine.paper.bound import simple_bound, why_unreachable
-from tplan.engine.paper.designs import names_of, planned_design, requests_of
+from tplan.engine.paper.designs import design_of, requests_of, with_bound, without_plan
 from tplan.engine.paper.planes import Planes, regenerations_at
 from tplan.engine.paper.wavelengths import Hop, NoPlanError, assign_wavelengths
 from tplan.model import Chain, Design, Spec, Transponder
@@ -22,13 +22,13 @@ from tplan.model import Chain, Design, Spec, Transponder
 def solve_greedy(spec: Spec, name: str, transponders: Sequence[Transponder]) -> Design:
     planes = Planes(spec, transponders)
     if reason := why_unreachable(planes):
-        return Design(name, names_of(transponders), "infeasible", reason=reason)
+        return without_plan(name, transponders, "infeasible", reason)
     try:
         chains = greedy_chains(planes, detours=True)
     except NoPlanError as obstacle:
         reason = f"the greedy method found {obstacle}; a plan may still exist, so try --method auto"
-        return Design(name, names_of(transponders), "unknown", reason=reason)
-    return planned_design(spec, name, transponders, chains, simple_bound(planes))
+        return without_plan(name, transponders, "unknown", reason)
+    return with_bound(design_of(spec, name, chains), simple_bound(planes))
 
 
 def greedy_chains(planes: Planes, detours: bool) -> list[Chain]:
@@ -147,7 +147,7 @@ class _Placement:
         # Each rank outweighs the most that the next can add up to along a chain.
         longest = np.max(km, initial=1, where=np.isfinite(km))
         weights = km / (longest * size) + 1 + 2 * size * ~self._open[nodes]
-        distance, previous = dijkstra(weights, indices=0, return_predecessors=True)
+        (distance,), (previous,) = dijkstra(weights, indices=[0], return_predecessors=True)
         if math.isinf(distance[1]):
             return None
         sites = []

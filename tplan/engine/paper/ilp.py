@@ -7,8 +7,9 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from tplan.engine.costing import exact
 from tplan.engine.paper.bound import simple_bound, why_unreachable
-from tplan.engine.paper.designs import cost_of, names_of, planned_design, requests_of
+from tplan.engine.paper.designs import design_of, requests_of, with_bound, without_plan
 from tplan.engine.paper.formulation import Formulation
 from tplan.engine.paper.greedy import greedy_chains
 from tplan.engine.paper.planes import Planes, regenerations_at
@@ -36,14 +37,14 @@ def solve_ilp(
 def _solve(planes: Planes, name: str, settings: SolverSettings, deadline: float) -> Design:
     spec, transponders = planes.spec, [plane.transponder for plane in planes.all]
     if reason := why_unreachable(planes):
-        return Design(name, names_of(transponders), "infeasible", reason=reason)
+        return without_plan(name, transponders, "infeasible", reason)
     if not spec.demands:
-        return planned_design(spec, name, transponders, [], 0)
+        return with_bound(design_of(spec, name, []), 0)
 
     # Not the paper's: the heuristic's plan is the start, and the answer if time runs out.
-    best: list[Chain] | None = None
+    plans: list[list[Chain]] = []
     with suppress(NoPlanError):
-        best = greedy_chains(planes, detours=False)
+        plans.append(greedy_chains(planes, detours=False))
 
     prices = {transponder.cost for transponder in transponders}
     prices |= {node.site.cost for node in spec.network.nodes if regenerations_at(node)}
@@ -52,20 +53,22 @@ def _solve(planes: Planes, name: str, settings: SolverSettings, deadline: float)
     formulation = Formulation(planes, program, unit)
     solution = _NOT_SOLVED
     if _build(formulation, spec, deadline):
-        start = formulation.start_from(best) if best else None
+        start = formulation.start_from(plans[0]) if plans else None
         solution = program.solve(deadline - time.monotonic(), start, grain=1 if whole else 0)
     if solution.values is not None:
-        found = assign_wavelengths(spec, formulation.hops_taken(solution.values), detours=False)
-        best = found if best is None else min(found, best, key=lambda plan: cost_of(spec, plan))
+        hops = formulation.hops_taken(solution.values)
+        plans.append(assign_wavelengths(spec, hops, detours=False))
+    if not plans:
+        return _verdict(spec, name, transponders, solution)
 
-    if best is None:
-        return _without_plan(spec, name, transponders, solution)
+    best = min((design_of(spec, name, plan) for plan in plans), key=lambda design: design.cost or 0)
     bound = simple_bound(planes)
     # A solver cannot tell apart prices that are lost in its tolerances, so it proves nothing then.
     if all(price == 0 or price / unit >= _SMALLEST_TRUSTED_COST for price in prices):
-        proven = solution.ending == "optimal"
-        bound = max(bound, cost_of(spec, best) if proven else _safe_bound(solution, whole) * unit)
-    return planned_design(spec, name, transponders, best, bound)
+        if solution.ending == "optimal":
+            return replace(best, status="optimal", lower_bound=best.cost)
+        bound = max(bound, _safe_bound(solution, whole) * unit)
+    return with_bound(best, bound)
 
 
 def _build(formulation: Formulation, spec: Spec, deadline: float) -> bool:
@@ -80,12 +83,12 @@ def _build(formulation: Formulation, spec: Spec, deadline: float) -> bool:
 
 def _cost_unit(prices: set[float]) -> tuple[float, bool]:
     """A unit that keeps costs in the solver's range, and whether every price is whole in it."""
-    exact = [Fraction(str(price)) for price in prices if price] or [Fraction(1)]
+    decimals = [exact(price) for price in prices if price] or [Fraction(1)]
     grain = Fraction(
-        math.gcd(*(price.numerator for price in exact)),
-        math.lcm(*(price.denominator for price in exact)),
+        math.gcd(*(price.numerator for price in decimals)),
+        math.lcm(*(price.denominator for price in decimals)),
     )
-    if max(exact) / grain <= _LARGEST_SCALED_COST:
+    if max(decimals) / grain <= _LARGEST_SCALED_COST:
         return float(grain), True
     return max(prices) / _LARGEST_SCALED_COST, False
 
@@ -97,12 +100,12 @@ def _safe_bound(solution: Solution, whole: bool) -> float:
     return math.ceil(bound) if whole else bound
 
 
-def _without_plan(
+def _verdict(
     spec: Spec, name: str, transponders: Sequence[Transponder], solution: Solution
 ) -> Design:
     if solution.ending != "infeasible":
         reason = "the ILP found no plan in time; try --method auto or a longer --time-limit"
-        return Design(name, names_of(transponders), "unknown", reason=reason)
+        return without_plan(name, transponders, "unknown", reason)
     limits = []
     if any(0 < regenerations_at(node) < math.inf for node in spec.network.nodes):
         limits.append("racks (max_transponders)")
@@ -112,4 +115,4 @@ def _without_plan(
         f"the {' and '.join(limits)} cannot carry every demand on shortest routes; "
         "--method auto tries longer routes too, and looks for the bottleneck"
     )
-    return Design(name, names_of(transponders), "infeasible", reason=reason)
+    return without_plan(name, transponders, "infeasible", reason)

@@ -14,7 +14,7 @@ MOST_ILP_VARIABLES = 2_000_000
 def check_supported(spec: Spec, method: Method) -> None:
     if method == "auto":
         return
-    if features := list(_features_not_honoured(spec)):
+    if features := list(features_not_honoured(spec)):
         raise InputError(
             f"the {method} method cannot plan {', nor '.join(features)}. Use --method auto."
         )
@@ -25,7 +25,7 @@ def check_supported(spec: Spec, method: Method) -> None:
         )
 
 
-def _features_not_honoured(spec: Spec) -> Iterator[str]:
+def features_not_honoured(spec: Spec) -> Iterator[str]:
     if spec.installed:
         yield "around installed lightpaths"
     for demand in spec.demands:

@@ -1,0 +1,262 @@
+"""The cheapest plan of a tiny spec, by trying everything. It reads the spec's JSON and imports
+nothing of tplan, so that it can judge the engine.
+
+It skips only what cannot win: a chain that stops twice at one node (cutting the loop out frees
+resources and adds none), a type that needs no fewer channels and costs no less than another on the
+same route, and a partial plan that already costs as much as the best.
+"""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A segment before it has wavelengths."""
+
+    route: tuple
+    links: tuple
+    transponder: str
+    channels: int
+    cost: float
+
+
+class Option:
+    """One way to serve one lightpath: a chain, or two if it is protected."""
+
+    def __init__(self, *chains):
+        self.chains = chains
+        self.stretches = [stretch for chain in chains for stretch in chain]
+        self.cost = sum(stretch.cost for stretch in self.stretches)
+        self.racked = Counter()
+        self.load = Counter()
+        for chain in chains:
+            for before, after in pairwise(chain):
+                self.racked[after.route[0]] += before.channels + after.channels
+        for stretch in self.stretches:
+            for link in stretch.links:
+                self.load[link] += stretch.channels
+
+
+def cheapest_plan(document, type_names, shortest_routes_only=False):
+    """The least cost of new spending and the new lightpaths as JSON, or None if no plan exists."""
+    return Search(document, type_names, shortest_routes_only).run()
+
+
+def traffic_key(entry):
+    ends = frozenset((entry["from"], entry["to"]))
+    return ends, entry.get("gbps"), entry.get("protection", "none")
+
+
+class Search:
+    def __init__(self, document, type_names, shortest_routes_only):
+        network = document["network"]
+        self.document, self.shortest_routes_only = document, shortest_routes_only
+        self.types = [kind for kind in document["transponders"] if kind["name"] in type_names]
+        nodes = [node if isinstance(node, dict) else {"id": node} for node in network["nodes"]]
+        self.sites = {node["id"]: document["sites"] | node.get("site", {}) for node in nodes}
+        defaults = {"fibers": 1, "wavelengths": network.get("wavelengths", math.inf), "srlg": []}
+        self.links = {
+            link.get("id", f"{link['from']}--{link['to']}"): defaults | link
+            for link in network["links"]
+        }
+        self.installed = document.get("installed", {}).get("lightpaths", [])
+        self.installed_lit, self.installed_racks = Counter(), Counter()
+        for lightpath in self.installed:
+            for chain in (lightpath["segments"], lightpath.get("backup", [])):
+                self.occupy_installed(chain)
+        self.best_cost, self.best_choice = math.inf, None
+
+    def occupy_installed(self, chain):
+        for place, segment in enumerate(chain):
+            for link in segment["links"]:
+                self.installed_lit.update((link, w) for w in segment["wavelengths"])
+            if place:
+                channels = len(segment["wavelengths"]) + len(chain[place - 1]["wavelengths"])
+                self.installed_racks[segment["route"][0]] += channels
+
+    def run(self):
+        requests = self.new_requests()
+        waiting = {number: self.options(request) for number, request in enumerate(requests)}
+        load = Counter(link for link, _ in self.installed_lit.elements())
+        self.extend({}, waiting, 0, self.installed_racks, load)
+        if self.best_choice is None:
+            return None
+        options = [self.best_choice[number] for number in range(len(requests))]
+        return self.best_cost, self.as_json(requests, options)
+
+    def new_requests(self):
+        demands = self.document["demands"]
+        if demands == "full-mesh":
+            demands = [{"from": a, "to": b} for a, b in combinations(self.sites, 2)]
+        spare = Counter(map(traffic_key, self.installed))
+        requests = []
+        for demand in demands:
+            for _ in range(demand.get("count", 1)):
+                spare[traffic_key(demand)] -= 1
+                if spare[traffic_key(demand)] < 0:
+                    requests.append(demand)
+        return requests
+
+    # Every way to serve one lightpath
+
+    def simple_routes(self, route, links=()):
+        for name, link in self.links.items():
+            for near, far in ((link["from"], link["to"]), (link["to"], link["from"])):
+                if near == route[-1] and far not in route:
+                    yield (*route, far), (*links, name)
+                    yield from self.simple_routes((*route, far), (*links, name))
+
+    def measured_routes(self, node):
+        penalty = self.document.get("reach", {}).get("node_penalty_km", 0)
+        routes = [
+            (
+                sum(self.links[link]["km"] for link in links) + penalty * (len(route) - 2),
+                route,
+                links,
+            )
+            for route, links in self.simple_routes((node,))
+        ]
+        if self.shortest_routes_only:
+            longest_first = sorted(routes, reverse=True)
+            return {route[-1]: (km, route, links) for km, route, links in longest_first}.values()
+        return routes
+
+    def stretches_from(self, node, gbps):
+        rules = self.document.get("reach", {})
+        for km, route, links in self.measured_routes(node):
+            fitting = []
+            for kind in self.types:
+                if km <= kind["reach_km"] * (1 - rules.get("margin_percent", 0) / 100) + TOLERANCE:
+                    channels = math.ceil(gbps / kind["gbps"]) if gbps else 1
+                    fitting.append((channels, 2 * channels * kind["cost"], kind["name"]))
+            cheapest = math.inf
+            for channels, cost, name in sorted(fitting):
+                if cost < cheapest:
+                    cheapest = cost
+                    yield Stretch(route, links, name, channels, cost)
+
+    def chains(self, stretches, stops, target):
+        for stretch in stretches[stops[-1]]:
+            end = stretch.route[-1]
+            if end == target:
+                yield (stretch,)
+            elif end not in stops and self.sites[end].get("allowed", True):
+                for rest in self.chains(stretches, (*stops, end), target):
+                    yield (stretch, *rest)
+
+    def risks(self, chain, request):
+        links = {link for stretch in chain for link in stretch.links}
+        risks = {("link", link) for link in links}
+        risks |= {("group", group) for link in links for group in self.links[link]["srlg"]}
+        if request["protection"] == "node":
+            nodes = {node for stretch in chain for node in stretch.route}
+            risks |= {("node", node) for node in nodes - {request["from"], request["to"]}}
+        return risks
+
+    def options(self, request):
+        gbps = request.get("gbps")
+        stretches = {node: list(self.stretches_from(node, gbps)) for node in self.sites}
+        chains = list(self.chains(stretches, (request["from"],), request["to"]))
+        if request.get("protection", "none") == "none":
+            options = map(Option, chains)
+        else:
+            exposed = [(chain, self.risks(chain, request)) for chain in chains]
+            pairs = combinations(exposed, 2)
+            options = (Option(a, b) for (a, left), (b, right) in pairs if left.isdisjoint(right))
+        # Options that take the same scarce resources are alike but for their cost.
+        distinct = {}
+        for option in sorted(options, key=lambda option: option.cost):
+            scarce = [(s.links, s.channels) for s in option.stretches if self.grid(s) < math.inf]
+            distinct.setdefault((frozenset(option.racked.items()), *sorted(scarce)), option)
+        return list(distinct.values())
+
+    # Every way to combine them
+
+    def extend(self, chosen, waiting, cost, racked, load):
+        if not waiting:
+            self.best_cost, self.best_choice = cost, chosen
+            return
+        waiting = {
+            number: [option for option in options if self.has_room(option, racked, load)]
+            for number, options in waiting.items()
+        }
+        number = min(waiting, key=lambda number: len(waiting[number]))
+        options = waiting.pop(number)
+        if not options:
+            return
+        others = sum(options[0].cost for options in waiting.values())
+        priced = [
+            (cost + option.cost + self.site_cost(option, racked), option) for option in options
+        ]
+        for total, option in sorted(priced, key=lambda pair: pair[0]):
+            if total + others >= self.best_cost - TOLERANCE:
+                return
+            choice = chosen | {number: option}
+            if self.colour(choice.values()) is not None:
+                self.extend(choice, waiting, total, racked + option.racked, load + option.load)
+
+    def site_cost(self, option, racked):
+        return sum(self.sites[node]["cost"] for node in option.racked if not racked[node])
+
+    def has_room(self, option, racked, load):
+        return all(
+            racked[node] + more <= self.sites[node].get("max_transponders", math.inf)
+            for node, more in option.racked.items()
+        ) and all(
+            load[link] + more <= self.links[link]["wavelengths"] * self.links[link]["fibers"]
+            for link, more in option.load.items()
+        )
+
+    # Every way to give them wavelengths
+
+    def grid(self, stretch):
+        return min(self.links[link]["wavelengths"] for link in stretch.links)
+
+    def colour(self, options):
+        """A wavelength for each channel of the options, in order; None if there is no way."""
+        channels = [s for option in options for s in option.stretches for _ in range(s.channels)]
+        # Channels without a limit come last, where they always find a wavelength.
+        order = sorted(range(len(channels)), key=lambda index: self.grid(channels[index]))
+        lit, wavelengths = Counter(self.installed_lit), [0] * len(channels)
+
+        def place(rank):
+            if rank == len(order):
+                return True
+            stretch, wavelength = channels[order[rank]], 0
+            while wavelength < self.grid(stretch):
+                wavelength += 1
+                slots = [(link, wavelength) for link in stretch.links]
+                if all(lit[slot] < self.links[slot[0]]["fibers"] for slot in slots):
+                    lit.update(slots)
+                    wavelengths[order[rank]] = wavelength
+                    if place(rank + 1):
+                        return True
+                    lit.subtract(slots)
+            return False
+
+        return wavelengths if place(0) else None
+
+    def as_json(self, requests, options):
+        wavelengths = iter(self.colour(options))
+        lightpaths = []
+        for request, option in zip(requests, options, strict=True):
+            lightpath = {
+                k: request[k] for k in ("from", "to", "gbps", "protection") if k in request
+            }
+            for key, chain in zip(("segments", "backup"), option.chains, strict=False):
+                lightpath[key] = [
+                    {
+                        "route": list(stretch.route),
+                        "links": list(stretch.links),
+                        "transponder": stretch.transponder,
+                        "wavelengths": [next(wavelengths) for _ in range(stretch.channels)],
+                    }
+                    for stretch in chain
+                ]
+            lightpaths.append(lightpath)
+        return lightpaths
