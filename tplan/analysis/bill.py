@@ -1,0 +1,198 @@
+"""The bill of materials of a design, by transponder type and by node."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from tplan.model import Design, Node, Spec, Transponder
+
+
+@dataclass(frozen=True, slots=True)
+class Stock:
+    """Transponders of one type, at one node or in the whole network."""
+
+    transponder: Transponder
+    new_at_ends: int = 0
+    new_at_sites: int = 0
+    installed_at_ends: int = 0
+    installed_at_sites: int = 0
+
+    @property
+    def new(self) -> int:
+        return self.new_at_ends + self.new_at_sites
+
+    @property
+    def installed(self) -> int:
+        return self.installed_at_ends + self.installed_at_sites
+
+    @property
+    def at_ends(self) -> int:
+        return self.new_at_ends + self.installed_at_ends
+
+    @property
+    def at_sites(self) -> int:
+        return self.new_at_sites + self.installed_at_sites
+
+    @property
+    def total(self) -> int:
+        return self.new + self.installed
+
+    @property
+    def cost(self) -> float:
+        return self.new * self.transponder.cost
+
+    @property
+    def watts(self) -> float | None:
+        each = self.transponder.watts
+        return None if each is None else each * self.total
+
+    @property
+    def new_watts(self) -> float | None:
+        each = self.transponder.watts
+        return None if each is None else each * self.new
+
+
+@dataclass(frozen=True, slots=True)
+class NodeBill:
+    """Everything at one node. It is a site if anything there regenerates."""
+
+    node: Node
+    stock: Mapping[str, Stock]
+
+    @property
+    def regenerating(self) -> int:
+        return sum(stock.at_sites for stock in self.stock.values())
+
+    @property
+    def new_regenerating(self) -> int:
+        return sum(stock.new_at_sites for stock in self.stock.values())
+
+    @property
+    def ending(self) -> int:
+        return sum(stock.at_ends for stock in self.stock.values())
+
+    @property
+    def is_new_site(self) -> bool:
+        return self.regenerating > 0 and not any(s.installed_at_sites for s in self.stock.values())
+
+    @property
+    def site_cost(self) -> float:
+        return self.node.site.cost if self.is_new_site else 0
+
+    @property
+    def rack_fill(self) -> float | None:
+        limit = self.node.site.max_transponders
+        return self.regenerating / limit if limit else None
+
+    @property
+    def watts(self) -> float | None:
+        return _total([stock.watts for stock in self.stock.values()])
+
+
+@dataclass(frozen=True)
+class Bill:
+    types: Mapping[str, Stock]
+    """The types in use, in the catalogue's order."""
+    nodes: tuple[NodeBill, ...]
+    """The nodes with any transponder, in the spec's order."""
+
+    @cached_property
+    def sites(self) -> tuple[NodeBill, ...]:
+        """Largest first."""
+        sites = (node for node in self.nodes if node.regenerating)
+        return tuple(sorted(sites, key=lambda site: -site.regenerating))
+
+    @property
+    def new_sites(self) -> int:
+        return sum(site.is_new_site for site in self.sites)
+
+    @property
+    def installed_sites(self) -> int:
+        return len(self.sites) - self.new_sites
+
+    @property
+    def site_cost(self) -> float:
+        return sum(site.site_cost for site in self.sites)
+
+    @property
+    def site_price(self) -> float | None:
+        """The price of each new site, if they all have the same."""
+        prices = {site.site_cost for site in self.sites if site.is_new_site}
+        return prices.pop() if len(prices) == 1 else None
+
+    @property
+    def new_types(self) -> tuple[str, ...]:
+        return tuple(name for name, stock in self.types.items() if stock.new)
+
+    @property
+    def new_transponders(self) -> int:
+        return sum(stock.new for stock in self.types.values())
+
+    @property
+    def installed_transponders(self) -> int:
+        return sum(stock.installed for stock in self.types.values())
+
+    @property
+    def transponders(self) -> int:
+        return self.new_transponders + self.installed_transponders
+
+    @property
+    def transponder_cost(self) -> float:
+        return sum(stock.cost for stock in self.types.values())
+
+    @property
+    def cost(self) -> float:
+        return self.site_cost + self.transponder_cost
+
+    @property
+    def watts(self) -> float | None:
+        return _total([stock.watts for stock in self.types.values()])
+
+    @property
+    def new_watts(self) -> float | None:
+        return _total([stock.new_watts for stock in self.types.values() if stock.new])
+
+    @property
+    def installed_watts(self) -> float:
+        return (self.watts or 0) - (self.new_watts or 0)
+
+
+def bill_of_materials(spec: Spec, design: Design) -> Bill:
+    # Each counter is indexed by (installed, regenerating).
+    counts: defaultdict[tuple[str, str], Counter[tuple[bool, bool]]] = defaultdict(Counter)
+    for lightpath in design.lightpaths:
+        for chain in lightpath.chains:
+            for index, segment in enumerate(chain):
+                channels, name = len(segment.wavelengths), segment.transponder
+                counts[segment.route[0], name][lightpath.installed, index > 0] += channels
+                goes_on = index < len(chain) - 1
+                counts[segment.route[-1], name][lightpath.installed, goes_on] += channels
+
+    totals: defaultdict[str, Counter[tuple[bool, bool]]] = defaultdict(Counter)
+    for (_, name), count in counts.items():
+        totals[name].update(count)
+    used = [transponder for transponder in spec.transponders if transponder.name in totals]
+    nodes = []
+    for node in spec.network.nodes:
+        here = {t.name: _stock(t, counts[node.id, t.name]) for t in used if counts[node.id, t.name]}
+        if here:
+            nodes.append(NodeBill(node, here))
+    return Bill({t.name: _stock(t, totals[t.name]) for t in used}, tuple(nodes))
+
+
+def _stock(transponder: Transponder, count: Counter[tuple[bool, bool]]) -> Stock:
+    return Stock(
+        transponder,
+        new_at_ends=count[False, False],
+        new_at_sites=count[False, True],
+        installed_at_ends=count[True, False],
+        installed_at_sites=count[True, True],
+    )
+
+
+def _total(ratings: list[float | None]) -> float | None:
+    """None unless every type has a rating, because a partial sum would pass for the whole."""
+    if not ratings or None in ratings:
+        return None
+    return sum(rating or 0 for rating in ratings)

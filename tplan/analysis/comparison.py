@@ -1,0 +1,112 @@
+"""Which design to recommend, what it saves, and what is proven about that."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from tplan.analysis.break_even import BreakEven, break_evens
+from tplan.analysis.design import DesignFigures
+from tplan.analysis.gaps import excess, relative_gap
+from tplan.model import Design, Plan, Spec
+
+
+@dataclass(frozen=True, slots=True)
+class Saving:
+    """What the recommended plan saves against another. Either part may be negative."""
+
+    against: DesignFigures
+    amount: float
+    on_sites: float
+    on_transponders: float
+    certain: float
+    """What is left if the other design's best possible plan is found."""
+
+    @property
+    def share(self) -> float:
+        return self.amount / self.against.cost if self.amount else 0.0
+
+    @property
+    def in_doubt(self) -> bool:
+        return self.amount > 0 and self.certain == 0
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    plan: Plan
+
+    @property
+    def spec(self) -> Spec:
+        return self.plan.spec
+
+    @cached_property
+    def planned(self) -> dict[str, DesignFigures]:
+        """The designs that have a plan, in the plan file's order."""
+        return {d.name: DesignFigures(self.spec, d) for d in self.plan.designs if d.has_plan}
+
+    @property
+    def unplanned(self) -> list[Design]:
+        return [design for design in self.plan.designs if not design.has_plan]
+
+    @cached_property
+    def best(self) -> DesignFigures | None:
+        """The cheapest. A tie goes to a single type, then to fewer sites."""
+        if not self.planned:
+            return None
+        lowest = min(figures.cost for figures in self.planned.values())
+        tied = [figures for figures in self.planned.values() if not excess(figures.cost, lowest)]
+        return min(tied, key=lambda figures: (figures.may_mix, len(figures.design.sites)))
+
+    @cached_property
+    def savings(self) -> dict[str, Saving]:
+        """Against each other design with a plan, the closest first."""
+        if self.best is None:
+            return {}
+        others = (other for other in self.planned.values() if other is not self.best)
+        savings = (self._saving(self.best, other) for other in others)
+        return {s.against.name: s for s in sorted(savings, key=lambda saving: saving.amount)}
+
+    @property
+    def ranked(self) -> list[DesignFigures]:
+        """The recommended design, then the others by cost."""
+        return [self.best, *(s.against for s in self.savings.values())] if self.best else []
+
+    @property
+    def widest(self) -> Design | None:
+        """The design that may use every type. Its claims hold for every other design too."""
+        catalogue = set(self.spec.transponder_by_name)
+        return next((d for d in self.plan.designs if catalogue <= set(d.transponders)), None)
+
+    @property
+    def bound(self) -> float | None:
+        """No plan of any design costs less."""
+        return self.widest.lower_bound if self.widest else None
+
+    @property
+    def gap(self) -> float | None:
+        """How far the recommended plan can be above the best possible of any design."""
+        return relative_gap(self.best.cost, self.bound) if self.best else None
+
+    @property
+    def impossible(self) -> bool:
+        return self.widest is not None and self.widest.status == "infeasible"
+
+    @property
+    def shortest_routes_only(self) -> bool:
+        return any(design.scope == "shortest-routes" for design in self.plan.designs)
+
+    @property
+    def is_growth(self) -> bool:
+        return bool(self.spec.installed)
+
+    @cached_property
+    def break_evens(self) -> tuple[BreakEven, ...]:
+        return break_evens(self.best, self.ranked[1:]) if self.best else ()
+
+    def _saving(self, best: DesignFigures, other: DesignFigures) -> Saving:
+        floor = min(other.cost, max(other.design.lower_bound or 0, self.bound or 0))
+        return Saving(
+            against=other,
+            amount=excess(other.cost, best.cost),
+            on_sites=excess(other.bill.site_cost, best.bill.site_cost),
+            on_transponders=excess(other.bill.transponder_cost, best.bill.transponder_cost),
+            certain=max(0.0, excess(floor, best.cost)),
+        )

@@ -1,0 +1,67 @@
+"""The figures of one design, each worked out when first asked for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from tplan.analysis.bill import Bill, bill_of_materials
+from tplan.analysis.failures import Cut, cuts
+from tplan.analysis.gaps import relative_gap
+from tplan.analysis.links import LinkLoad, link_loads
+from tplan.analysis.reach import ReachTolerance, reach_tolerances
+from tplan.model import Design, Lightpath, Spec
+
+
+@dataclass(frozen=True, eq=False)
+class DesignFigures:
+    """A design that has a plan."""
+
+    spec: Spec
+    design: Design
+
+    @property
+    def name(self) -> str:
+        return self.design.name
+
+    @property
+    def cost(self) -> float:
+        return self.design.cost or 0
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.design.lower_bound)
+
+    @property
+    def may_mix(self) -> bool:
+        return len(self.design.transponders) > 1
+
+    @cached_property
+    def bill(self) -> Bill:
+        return bill_of_materials(self.spec, self.design)
+
+    @cached_property
+    def loads(self) -> tuple[LinkLoad, ...]:
+        return link_loads(self.spec, self.design)
+
+    @cached_property
+    def cuts(self) -> tuple[Cut, ...]:
+        return cuts(self.spec, self.design)
+
+    @cached_property
+    def tolerances(self) -> tuple[ReachTolerance, ...]:
+        return reach_tolerances(self.spec, self.design)
+
+    @property
+    def highest_wavelength(self) -> int:
+        return max((load.highest_wavelength for load in self.loads), default=0)
+
+    @property
+    def new_lightpaths(self) -> int:
+        return sum(not lightpath.installed for lightpath in self.design.lightpaths)
+
+    @property
+    def installed_lightpaths(self) -> int:
+        return len(self.design.lightpaths) - self.new_lightpaths
+
+    @property
+    def undemanded(self) -> list[Lightpath]:
+        return [lightpath for lightpath in self.design.lightpaths if lightpath.undemanded]

@@ -1,0 +1,53 @@
+"""How much reach a plan uses, and how little it could do with."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tplan.model import Design, Segment, Spec, Transponder
+
+
+class SegmentLength(NamedTuple):
+    km: float
+    counted_km: float
+    """With the penalty of each node passed through."""
+    margin_km: float
+    """Usable reach left over."""
+
+
+@dataclass(frozen=True, slots=True)
+class ReachTolerance:
+    transponder: Transponder
+    least_reach_km: float
+    """The lowest `reach_km` at which every segment still fits, under the spec's reach rules."""
+    longest: Segment
+
+    @property
+    def spare_km(self) -> float:
+        return max(0.0, self.transponder.reach_km - self.least_reach_km)
+
+
+def segment_length(spec: Spec, segment: Segment) -> SegmentLength:
+    links = spec.network.link_by_id
+    km = sum([links[link].km for link in segment.links])
+    counted = km + spec.reach.node_penalty_km * (len(segment.links) - 1)
+    usable = spec.reach.usable_km(spec.transponder_by_name[segment.transponder])
+    return SegmentLength(km, counted, usable - counted)
+
+
+def reach_tolerances(spec: Spec, design: Design) -> tuple[ReachTolerance, ...]:
+    """One for each type in use. Backups and installed lightpaths must keep working too."""
+    longest: dict[str, tuple[float, Segment]] = {}
+    for lightpath in design.lightpaths:
+        for chain in lightpath.chains:
+            for segment in chain:
+                counted = segment_length(spec, segment).counted_km
+                if counted > longest.get(segment.transponder, (-1,))[0]:
+                    longest[segment.transponder] = counted, segment
+    usable_share = 1 - spec.reach.margin_percent / 100
+    tolerances = []
+    for transponder in spec.transponders:
+        if transponder.name in longest:
+            counted, segment = longest[transponder.name]
+            least = counted / usable_share if usable_share > 0 else 0.0
+            tolerances.append(ReachTolerance(transponder, least, segment))
+    return tuple(tolerances)

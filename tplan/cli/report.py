@@ -1,0 +1,131 @@
+"""`tplan report`, and the report options that `build` shares with it."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tplan.errors import InputError, TplanError
+from tplan.files import write_whole
+from tplan.model import Plan
+from tplan.text import printable
+
+if TYPE_CHECKING:
+    from tplan.report.template import Template
+
+_MOST_FAULTS = 10
+
+
+@dataclass
+class Written:
+    paths: list[Path] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+
+def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "report",
+        help="write the reports again from a plan file",
+        description="Print a plan and write its reports again, without planning.",
+    )
+    parser.add_argument("plan", metavar="PLAN", type=Path, help="a plan file written by build")
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, help="folder for the reports (default: the plan's)"
+    )
+    add_report_options(parser)
+    parser.set_defaults(run=run)
+
+
+def add_report_options(parser: argparse.ArgumentParser) -> None:
+    options = parser.add_argument_group("reports")
+    options.add_argument("--no-pdf", action="store_true", help="do not write the PDF")
+    options.add_argument(
+        "--template",
+        metavar="FILE",
+        help='the look and wording of the PDF: a TOML file, "full" (default) or "summary"',
+    )
+    options.add_argument(
+        "--paper",
+        choices=("a4", "letter"),
+        type=str.lower,
+        help="page size of the PDF (default: the template's, a4 unless changed)",
+    )
+    options.add_argument(
+        "--csv", action="store_true", help="also write each table of the workbook as CSV"
+    )
+
+
+def check_report_options(args: argparse.Namespace) -> None:
+    """Raise InputError now for what would otherwise fail only after the planning."""
+    if args.template is not None:
+        from tplan.report.pdf import check_template
+
+        check_template(_template(args))
+
+
+def write_reports(plan: Plan, out: Path, stem: str, args: argparse.Namespace) -> Written:
+    from tplan.analysis.comparison import Comparison
+    from tplan.report.geojson import geojson, positions
+    from tplan.report.tables import data_tables
+    from tplan.report.workbook import csv_file, workbook
+
+    comparison, template, written = Comparison(plan), _template(args), Written()
+    tables = cache(partial(data_tables, comparison))
+
+    def pdf() -> bytes:
+        from tplan.report.pdf import plan_pdf
+
+        return plan_pdf(comparison, template)
+
+    def write(suffix: str, render: Callable[[], bytes]) -> None:
+        path = out / f"{stem}.{suffix}"
+        try:
+            write_whole(path, render())
+        except TplanError as error:
+            written.failures.append(str(error))
+        except Exception as error:  # A fault in one report must not cost the others.
+            written.failures.append(f"{path}: not written: {type(error).__name__}: {error}")
+        else:
+            written.paths.append(path)
+
+    if not args.no_pdf:
+        write("pdf", pdf)
+    write("xlsx", lambda: workbook(comparison, tables(), template))
+    if comparison.planned and positions(plan.spec):
+        write("geojson", partial(geojson, comparison))
+    if args.csv:
+        for table in tables():
+            write(f"{table.name.lower().replace(' ', '-')}.csv", partial(csv_file, table))
+    return written
+
+
+def run(args: argparse.Namespace) -> int:
+    from rich.console import Console
+
+    from tplan.planfile import load_plan
+    from tplan.report.terminal import print_plan
+    from tplan.verify import find_faults
+
+    check_report_options(args)
+    plan = load_plan(args.plan)
+    if faults := find_faults(plan.spec, plan.designs):
+        listed = "".join(f"\n  {fault}" for fault in faults[:_MOST_FAULTS])
+        raise InputError(f"{args.plan}: not a valid plan for its own spec, so no report:{listed}")
+
+    stem = args.plan.name.removesuffix(".json").removesuffix(".plan") or "plan"
+    written = write_reports(plan, args.out or args.plan.parent, stem, args)
+    print_plan(plan, Console())
+    for path in written.paths:
+        print(f"Wrote {printable(str(path))}")
+    if written.failures:
+        raise InputError("\n".join(written.failures))
+    return 0
+
+
+def _template(args: argparse.Namespace) -> "Template":
+    from tplan.report.template import load_template
+
+    template = load_template(args.template)
+    return replace(template, paper=args.paper) if args.paper else template

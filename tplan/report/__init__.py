@@ -1,0 +1,1 @@
+"""Terminal, PDF and workbook: layout, no arithmetic."""

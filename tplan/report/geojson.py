@@ -1,0 +1,87 @@
+"""Each design's nodes and links as GeoJSON, for a GIS."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from tplan.analysis.comparison import Comparison
+from tplan.analysis.design import DesignFigures
+from tplan.model import Spec
+
+Position = tuple[float, float]
+
+
+def positions(spec: Spec) -> dict[str, Position]:
+    """Longitude and latitude of the nodes that have them."""
+    return {
+        node.id: (node.lon, node.lat)
+        for node in spec.network.nodes
+        if node.lon is not None and node.lat is not None
+    }
+
+
+def geojson(comparison: Comparison) -> bytes:
+    places = positions(comparison.spec)
+    features = []
+    for figures in comparison.planned.values():
+        design = {
+            "design": figures.name,
+            "recommended": figures is comparison.best,
+            "scope": figures.design.scope,
+        }
+        for geometry, properties in (*_links(figures, places), *_nodes(figures, places)):
+            feature = {"type": "Feature", "geometry": geometry, "properties": design | properties}
+            features.append(json.dumps(feature))
+    body = ",\n".join(features)
+    return f'{{"type": "FeatureCollection", "features": [\n{body}\n]}}\n'.encode()
+
+
+def _nodes(
+    figures: DesignFigures, places: Mapping[str, Position]
+) -> Iterator[tuple[Any, dict[str, Any]]]:
+    bills = {bill.node.id: bill for bill in figures.bill.nodes}
+    for node in figures.spec.network.node_by_id:
+        bill = bills.get(node)
+        yield (
+            {"type": "Point", "coordinates": places[node]} if node in places else None,
+            {
+                "kind": "node",
+                "name": node,
+                "site": bool(bill and bill.regenerating),
+                "new_site": bool(bill and bill.is_new_site),
+                "regenerating": bill.regenerating if bill else 0,
+                "ending": bill.ending if bill else 0,
+            },
+        )
+
+
+def _links(
+    figures: DesignFigures, places: Mapping[str, Position]
+) -> Iterator[tuple[Any, dict[str, Any]]]:
+    for load in figures.loads:
+        link = load.link
+        start, end = places.get(link.source), places.get(link.target)
+        yield (
+            _line(start, end) if start and end else None,
+            {
+                "kind": "link",
+                "name": link.id,
+                "from": link.source,
+                "to": link.target,
+                "km": link.km,
+                "channels": load.channels,
+                "channels_by_type": load.by_type,
+                "spare": load.spare,
+            },
+        )
+
+
+def _line(start: Position, end: Position) -> dict[str, Any]:
+    """Cut in two at the date line, as RFC 7946 asks, so that it is not drawn round the world."""
+    (west, west_lat), (east, east_lat) = sorted((start, end))
+    if east - west <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    span = west + 360 - east
+    lat = round(east_lat + (west_lat - east_lat) * ((180 - east) / span if span else 0), 6)
+    halves = [[(east, east_lat), (180, lat)], [(-180, lat), (west, west_lat)]]
+    return {"type": "MultiLineString", "coordinates": halves}

@@ -1,0 +1,1 @@
+"""The geometry of a map: where nodes, outlines and labels go."""

@@ -1,0 +1,142 @@
+"""Places a network's nodes, and the countries under them, in a frame of a given size."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tplan.model import Network
+from tplan.report.maps.outlines import Points, country_rings
+from tplan.report.maps.projection import Projection, choose_projection
+
+_MARGIN = 24
+_SMALLEST_SPAN = 0.02
+"""Degrees, about 2 km."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    points: Points
+    """One for each node, in the spec's order and in no particular unit."""
+    projection: Projection | None = None
+    has_guesses: bool = False
+    """Some nodes of a geographic map have no coordinates."""
+    wraps: bool = False
+    """A link leaves by one side of the map and comes back by the other."""
+
+    @property
+    def extent(self) -> Points:
+        extent: Points = np.maximum(np.ptp(self.points, axis=0), _SMALLEST_SPAN)
+        if self.wraps and self.projection:
+            extent[0] = self.projection.world_width
+        return extent
+
+    def height_at(self, width: float) -> float:
+        """The height of the frame that the network would just fill."""
+        return float((width - 2 * _MARGIN) * self.extent[1] / self.extent[0] + 2 * _MARGIN)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    layout: Layout
+    width: float
+    height: float
+
+    @cached_property
+    def scale(self) -> float:
+        room = np.array(
+            [self.width - 2 * _MARGIN * (not self.layout.wraps), self.height - 2 * _MARGIN]
+        )
+        return float((room / self.layout.extent).min())
+
+    @cached_property
+    def nodes(self) -> Points:
+        return self._fit(self.layout.points)
+
+    def lines(self, a: int, b: int) -> list[tuple[Points, Points]]:
+        """The ends of a link: twice over if the short way between them is round the back."""
+        start, end = self.nodes[a], self.nodes[b]
+        projection = self.layout.projection
+        if projection and self.layout.wraps:
+            lap = np.array([projection.world_width * self.scale * np.sign(end[0] - start[0]), 0])
+            if abs(end[0] - start[0]) > abs(lap[0]) / 2:
+                return [(start, end - lap), (start + lap, end)]
+        return [(start, end)]
+
+    def countries(self) -> Iterator[Points]:
+        """The outlines in view, without the detail that would not show."""
+        projection = self.layout.projection
+        if projection is None:
+            return
+        size = np.array([self.width, self.height])
+        for ring in country_rings():
+            east = ring[:, 0] - projection.meridian
+            for lap in (-360, 0, 360, 720):
+                if east.max() + lap < -250 or east.min() + lap > 250:
+                    continue
+                points = self._fit(projection.project(np.column_stack([east + lap, ring[:, 1]])))
+                low, high = points.min(axis=0), points.max(axis=0)
+                if (high < 0).any() or (low > size).any() or (high - low).max() < 1.5:
+                    continue
+                points = np.round(np.clip(points, -20 * size, 21 * size), 1)
+                cells = np.round(np.clip(points, -5, size + 5) / 0.8)
+                moves = np.diff(cells, axis=0).any(axis=1)
+                yield points[
+                    np.append(True, moves) | np.append(moves & self._outside(points), True)
+                ]
+
+    def _outside(self, points: Points) -> "np.typing.NDArray[np.bool_]":
+        outside = (points[:-1] < 0) | (points[:-1] > [self.width, self.height])
+        return np.asarray(outside.any(axis=1))
+
+    def _fit(self, points: Points) -> Points:
+        nodes = self.layout.points
+        middle = (nodes.min(axis=0) + nodes.max(axis=0)) / 2
+        fitted: Points = (points - middle) * self.scale + [self.width / 2, self.height / 2]
+        return fitted
+
+
+def lay_out(network: Network) -> Layout:
+    """On a map if most nodes have coordinates, else as a diagram."""
+    index = {node.id: number for number, node in enumerate(network.nodes)}
+    links = [(index[link.source], index[link.target]) for link in network.links]
+    places = np.array([(node.lon, node.lat) for node in network.nodes], dtype=float)
+    known = ~np.isnan(places).any(axis=1)
+    if 2 * known.sum() <= len(places) or not np.ptp(places[known], axis=0).any():
+        from tplan.report.maps.schematic import schematic_layout
+
+        return Layout(schematic_layout(len(places), links, [link.km for link in network.links]))
+
+    located = [(a, b) for a, b in links if known[a] and known[b]]
+    projection = choose_projection(np.where(known[:, None], places, places[known][0]), located)
+    centred = projection.centred(places)
+    wraps = any(abs(centred[a, 0] - centred[b, 0]) > 180 for a, b in located)
+    points = projection.project(centred)
+    _place_beside_neighbours(points, np.flatnonzero(~known).tolist(), links)
+    return Layout(_unstack(points), projection, has_guesses=not known.all(), wraps=wraps)
+
+
+def _place_beside_neighbours(
+    points: Points, missing: list[int], links: list[tuple[int, int]]
+) -> None:
+    neighbours: dict[int, list[int]] = {node: [] for node in missing}
+    for a, b in links:
+        neighbours.get(a, []).append(b)
+        neighbours.get(b, []).append(a)
+    points[missing] = np.nanmean(points, axis=0)
+    for _ in range(50):
+        for node, near in neighbours.items():
+            if near:
+                points[node] = points[near].mean(axis=0)
+
+
+def _unstack(points: Points) -> Points:
+    """Moves nodes that share a spot a little way round it, so that each can be seen."""
+    step = max(float(np.ptp(points, axis=0).max()), _SMALLEST_SPAN) / 45
+    seen: dict[tuple[float, ...], int] = {}
+    for point in points:
+        spot = tuple(np.round(point / step, 2))
+        earlier = seen[spot] = seen.get(spot, -1) + 1
+        point += step * earlier**0.5 * np.array([np.cos(2.4 * earlier), np.sin(2.4 * earlier)])
+    return points

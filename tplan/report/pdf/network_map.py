@@ -1,0 +1,186 @@
+"""Draws one design on the map: links by load and type, sites by size, and names."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from reportlab.lib.colors import Color, white
+
+from tplan.analysis.design import DesignFigures
+from tplan.report.maps.labels import Wish, place_labels
+from tplan.report.maps.layout import Frame
+from tplan.report.maps.outlines import Points
+from tplan.report.pdf.pen import Pen, wrap
+from tplan.report.pdf.report import Report
+
+_THINNEST = 0.4
+_CROWDED = 60
+"""With more nodes than this, only sites are sure of a name."""
+
+
+@dataclass(frozen=True)
+class MapScale:
+    """Shared by the maps of a report, so that they can be compared by eye."""
+
+    nodes: int
+    most_channels: int
+    most_regenerating: int
+
+    @property
+    def node_radius(self) -> float:
+        return self._by_size(3, 1.9, 0.9)
+
+    @property
+    def font_size(self) -> float:
+        return self._by_size(8.5, 6.5, 6.5)
+
+    def strand(self, channels: float) -> float:
+        return max(_THINNEST, self._by_size(8, 6.5, 5) * channels / self.most_channels)
+
+    def site_radius(self, regenerating: int) -> float:
+        """The area follows the count, down to a size that still stands out from a plain node."""
+        radius = self._by_size(10, 8, 7) * math.sqrt(regenerating / self.most_regenerating)
+        return max(radius, self.node_radius + 1.6)
+
+    def _by_size(self, small: float, medium: float, large: float) -> float:
+        return float(np.interp(self.nodes, (12, 60, 300), (small, medium, large)))
+
+
+@dataclass
+class MapPainter:
+    report: Report
+    scale: MapScale
+    _backdrops: dict[Frame, str] = field(default_factory=dict)
+
+    def paint(self, pen: Pen, frame: Frame, figures: DesignFigures | None) -> None:
+        """Without `figures`, the bare network."""
+        canvas, kit = pen.canvas, self.report.kit
+        canvas.saveState()
+        window = canvas.beginPath()
+        window.rect(0, 0, frame.width, frame.height)
+        canvas.clipPath(window, stroke=0)
+        canvas.setLineJoin(1)
+        self._backdrop(pen, frame)
+        ink = self._links(pen, frame, figures)
+        self._nodes(pen, frame, figures, ink)
+        canvas.restoreState()
+        canvas.setStrokeColor(kit.color("rule"))
+        canvas.setLineWidth(0.5)
+        canvas.rect(0, 0, frame.width, frame.height)
+
+    def site(self, pen: Pen, x: float, y: float, radius: float, *, new: bool = True) -> None:
+        accent = self.report.kit.color("accent")
+        if new:
+            pen.marker(x, y, radius, accent, white, edge_width=0.9)
+        else:
+            pen.marker(x, y, radius - 0.4, white, accent, edge_width=1.6)
+
+    def node(self, pen: Pen, x: float, y: float) -> None:
+        radius = self.scale.node_radius
+        pen.marker(x, y, radius, white, self.report.kit.color("text"), edge_width=0.3 * radius)
+
+    def unused(self, pen: Pen, points: Sequence[Sequence[float]]) -> None:
+        pen.line(points, self.report.kit.color("muted"), 0.5, dash=(1.2, 1.6))
+
+    def _backdrop(self, pen: Pen, frame: Frame) -> None:
+        canvas, kit = pen.canvas, self.report.kit
+        if frame.layout.projection is None:
+            pen.box(0, 0, frame.width, frame.height, kit.color("land"))
+            return
+        # Stored once in the file, however many maps show it.
+        if frame not in self._backdrops:
+            self._backdrops[frame] = f"countries{len(self._backdrops)}"
+            canvas.beginForm(self._backdrops[frame], 0, 0, frame.width, frame.height)
+            pen.box(0, 0, frame.width, frame.height, kit.color("sea"))
+            canvas.setFillColor(kit.color("land"))
+            canvas.setStrokeColor(kit.color("border"))
+            canvas.setLineWidth(0.4)
+            canvas.setLineJoin(1)
+            for ring in frame.countries():
+                first, *rest = (f"{x} {y}" for x, y in ring.tolist())
+                canvas.addLiteral(f"{first} m {' '.join(f'{point} l' for point in rest)} b")
+            canvas.endForm()
+        canvas.doForm(self._backdrops[frame])
+
+    def _links(self, pen: Pen, frame: Frame, figures: DesignFigures | None) -> Points:
+        """Returns points along the links, for the labels to avoid."""
+        network = self.report.comparison.spec.network
+        index = {node.id: number for number, node in enumerate(network.nodes)}
+        parallel: Counter[tuple[int, int]] = Counter()
+        ink = [np.empty((0, 2))]
+        for number, link in enumerate(network.links):
+            a, b = sorted((index[link.source], index[link.target]))
+            strands = self._strands(figures, number)
+            # Parallel links bow out on alternate sides.
+            bow = 12 * ((parallel[a, b] + 1) // 2) * (-1) ** parallel[a, b]
+            parallel[a, b] += 1
+            for start, end in frame.lines(a, b):
+                length = max(math.dist(start, end), 1e-6)
+                normal = np.array([start[1] - end[1], end[0] - start[0]]) / length
+                curve = _curve(start, end, normal * bow, 16 if bow else 2)
+                offset = -sum(width for _, width in strands) / 2
+                for color, width in strands:
+                    pen.line((curve + normal * (offset + width / 2)).tolist(), color, width)
+                    offset += width
+                if not strands:
+                    self.unused(pen, curve.tolist())
+                along = _curve(start, end, normal * bow, 2 + int(length / 2))
+                ink += [along + normal * offset, along - normal * offset] if offset > 1 else [along]
+        return np.concatenate(ink)
+
+    def _strands(self, figures: DesignFigures | None, link: int) -> list[tuple[Color, float]]:
+        if figures is None:
+            return [(self.report.kit.color("brand"), 0.9)]
+        loads = ((s.color, s.share_of(figures.loads[link].by_type)) for s in self.report.shades)
+        return [(color, self.scale.strand(channels)) for color, channels in loads if channels]
+
+    def _nodes(self, pen: Pen, frame: Frame, figures: DesignFigures | None, ink: Points) -> None:
+        kit, scale = self.report.kit, self.scale
+        network = self.report.comparison.spec.network
+        index = {node.id: number for number, node in enumerate(network.nodes)}
+        sites = {index[site.node.id]: site for site in figures.bill.sites} if figures else {}
+        radii = np.full(len(index), scale.node_radius)
+        radii[list(sites)] = [scale.site_radius(site.regenerating) for site in sites.values()]
+
+        degree = Counter(index[end] for link in network.links for end in (link.source, link.target))
+        others = sorted(set(index.values()) - set(sites), key=lambda node: (-degree[node], node))
+        size = scale.font_size - (frame.width < 300)
+        names, wishes = {}, []
+        for node in [*sites, *others[:150]][:250]:
+            bold = node in sites
+            lines = names[node] = wrap(kit.fonts, network.nodes[node].id, size, 13 * size, 3, bold)
+            width = max(kit.fonts.width(line, size, bold) for line in lines) + 2
+            insists = bold or len(index) <= _CROWDED
+            wishes.append(Wish(node, width, 1.15 * size * len(lines), insists))
+        labels = place_labels(wishes, frame.nodes, radii, ink, (frame.width, frame.height))
+
+        places = frame.nodes.tolist()
+        for label in labels:
+            if label.leader:
+                pen.line(
+                    [places[label.node], label.leader],
+                    kit.color("accent" if label.node in sites else "muted"),
+                    0.5,
+                )
+        for node in others:
+            self.node(pen, *places[node])
+        for node, site in sites.items():
+            self.site(pen, places[node][0], places[node][1], radii[node], new=site.is_new_site)
+        for label in labels:
+            left, bottom, right, top = label.box
+            pen.canvas.saveState()
+            pen.canvas.setFillColor(kit.color("land"), alpha=0.82)
+            pen.canvas.roundRect(left, bottom, right - left, top - bottom, 1.5, stroke=0, fill=1)
+            pen.canvas.restoreState()
+            bold = label.node in sites
+            for row, line in enumerate(names[label.node]):
+                x, y = (left + right) / 2, top - size * (0.92 + 1.15 * row)
+                color = kit.color("text" if bold else "muted")
+                pen.text(x, y, line, size, color, bold=bold, align="centre")
+
+
+def _curve(start: Points, end: Points, bow: Points, count: int) -> Points:
+    along = np.linspace(0, 1, count)[:, None]
+    return start + (end - start) * along + 4 * along * (1 - along) * bow

@@ -1,0 +1,229 @@
+"""A what-if study: its findings, its charts and the table of its points."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from reportlab.lib.colors import HexColor, white
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
+
+from tplan.analysis.gaps import relative_gap
+from tplan.analysis.sweep import (
+    Line,
+    best_design,
+    best_is_established,
+    design_at,
+    design_names,
+    lines,
+)
+from tplan.model import MIXED, PointDesign, Spec, SweepPoint, SweepResult
+from tplan.report.pdf.grid import Cell, Row, grid
+from tplan.report.pdf.kit import Kit
+from tplan.report.pdf.pen import Key, Pen, legend
+from tplan.report.pdf.sweep_chart import CHANGE_DASH, Curve, SweepChart, cross, ticks
+from tplan.report.wording import Wording, shorten
+
+_SHAPES = [(4, 45), (3, 0), (4, 0), (3, 180), (5, 0), (3, 90), (3, 270)]
+_MOST_FINDINGS = 8
+_MOST_COLUMNS = 8
+_ROWS_AT_ONCE = 200
+"""reportlab's time to split a table over pages grows with the square of its rows."""
+
+
+@dataclass(frozen=True)
+class Study:
+    kit: Kit
+    spec: Spec
+    result: SweepResult
+
+    @cached_property
+    def _costs(self) -> list[float]:
+        return [d.cost for point in self.result.points for d in point.designs if d.cost is not None]
+
+    @cached_property
+    def words(self) -> Wording:
+        return Wording.for_costs(self.kit.template, self.spec, self._costs)
+
+    @cached_property
+    def _lines(self) -> tuple[Line, ...]:
+        return lines(self.result)
+
+    @property
+    def shortest_routes_only(self) -> bool:
+        return any(d.scope == "shortest-routes" for p in self.result.points for d in p.designs)
+
+    def content(self, most_charts: int, most_points: int | None = None) -> list[Flowable]:
+        kit, say, first = self.kit, self.words.say, self._lines[0]
+        others = self.words.join([shorten(key) for key, _ in first.held])
+        intro = say(
+            "sweeps.intro_grid" if others else "sweeps.intro", key=shorten(first.key), others=others
+        )
+        findings = [kit.text(finding, after=2) for finding in self._findings()]
+        opening = [
+            *kit.heading(say("sweeps.title", name=shorten(self.result.name, 200))),
+            kit.intro(intro, say("certainty.scope") if self.shortest_routes_only else ""),
+            kit.panel(findings, "panel", 7),
+            Spacer(0, 8),
+        ]
+        charts = self._charts(most_charts) if self._costs else []
+        return [KeepTogether([*opening, *charts[:2]]), *charts[2:], *self._table(most_points)]
+
+    def _findings(self) -> list[str]:
+        words, points = self.words, self.result.points
+        findings = [
+            f"{self._settings(line)}: {finding}" if line.held else finding
+            for line in self._lines
+            for finding in self._changes(line)
+        ]
+        if len(findings) > _MOST_FINDINGS:
+            more = words.say("sweeps.more_findings", count=len(findings) - _MOST_FINDINGS)
+            findings[_MOST_FINDINGS:] = [more]
+        winners = {best.name: None for point in points if (best := best_design(point))}
+        if len(winners) == 1:
+            proven = all(best_is_established(point) for point in points if best_design(point))
+            phrase = "sweeps.always" if proven else "sweeps.always_in_doubt"
+            findings.insert(0, words.say(phrase, design=words.design(*winners)))
+        elif not winners:
+            findings.insert(0, words.say("sweeps.no_plan"))
+        elif not any(line.best_changes for line in self._lines):
+            designs = words.join([words.design(name) for name in winners])
+            findings.insert(0, words.say("sweeps.by_setting", designs=designs))
+        if failed := sum(not point.designs for point in points):
+            findings.append(words.say("sweeps.failed", count=failed))
+        return findings
+
+    def _changes(self, line: Line) -> Iterator[str]:
+        words = self.words
+        for change in line.best_changes:
+            yield words.say(
+                "sweeps.change" if change.established else "sweeps.change_in_doubt",
+                before=words.exact(change.before),
+                after=words.exact(change.after),
+                old=words.design(change.old),
+                new=words.design(change.new),
+            )
+        for edge in line.feasibility_edges:
+            yield words.say(
+                "sweeps.edge",
+                design=words.design(edge.design),
+                feasible=words.exact(edge.feasible_at),
+                infeasible=words.exact(edge.infeasible_at),
+            )
+
+    def _settings(self, line: Line) -> str:
+        say, exact = self.words.say, self.words.exact
+        return ", ".join(
+            say("sweeps.setting", key=shorten(k), value=exact(v)) for k, v in line.held
+        )
+
+    def _curves(self) -> list[Curve]:
+        colors = self.kit.template.type_colors
+        return [
+            Curve(name, self.kit.color("accent"), 0, 0)
+            if name == MIXED
+            else Curve(name, HexColor(colors[n % len(colors)]), *_SHAPES[n % len(_SHAPES)])
+            for n, name in enumerate(design_names(self.result))
+        ]
+
+    def _charts(self, most: int) -> list[Flowable]:
+        kit, curves, count = self.kit, self._curves(), len(self._lines)
+        levels = ticks(min(self._costs), max(self._costs))
+        key = legend(kit.fonts, self._legend(curves), kit.width, kit.color("muted"))
+        if count == 1:
+            return [SweepChart(kit, self._lines[0], curves, levels).figure(170), key]
+        shown = min(most, count)
+        spread = [self._lines[round(n * (count - 1) / (shown - 1))] for n in range(shown)]
+        panels: list[list[Flowable]] = [
+            [
+                kit.text(self._settings(line), 8.5, bold=True, after=3),
+                SweepChart(kit, line, curves, levels).figure(105),
+            ]
+            for line in spread
+        ]
+        content: list[Flowable] = [key]
+        content += [kit.columns([*panels, []][n : n + 2], 8) for n in range(0, shown, 2)]
+        if shown < count:
+            content.append(
+                kit.footnote(self.words.say("sweeps.more_charts", shown=shown, count=count))
+            )
+        return content
+
+    def _legend(self, curves: Sequence[Curve]) -> list[list[Key]]:
+        say, muted = self.words.say, self.kit.color("muted")
+
+        def sample(curve: Curve, pen: Pen, x: float, y: float) -> None:
+            pen.line([(x - 8, y), (x + 8, y)], curve.color, 1.4)
+            curve.mark(pen, x, y)
+
+        def dashes(pen: Pen, x: float, y: float) -> None:
+            pen.line([(x, y - 4), (x, y + 4)], self.kit.color("text"), 0.7, CHANGE_DASH)
+
+        def query(pen: Pen, x: float, y: float) -> None:
+            pen.text(x, y - 3, "?", 8.5, muted, bold=True, align="centre")
+
+        keys = [Key(self.words.design(c.design), partial(sample, c), 16) for c in curves]
+        statuses = {design.status for point in self.result.points for design in point.designs}
+        if "feasible" in statuses:
+            hollow = partial(Pen.marker, radius=2.6, fill=white, edge=muted)
+            keys.append(Key(say("sweeps.legend_open"), hollow))
+        if "infeasible" in statuses:
+            keys.append(Key(say("sweeps.legend_infeasible"), partial(cross, color=muted)))
+        if "unknown" in statuses:
+            keys.append(Key(say("sweeps.legend_unknown"), query))
+        if any(line.best_changes for line in self._lines):
+            keys.append(Key(say("sweeps.legend_change"), dashes, 4))
+        return [[key] for key in keys]
+
+    def _table(self, most: int | None) -> list[Flowable]:
+        kit, words, result = self.kit, self.words, self.result
+        points, names = result.points[:most], design_names(result)
+        header = [shorten(key).replace(".", " ") for key in result.keys]
+        rows: list[Row] = []
+        if len(header) + len(names) < _MOST_COLUMNS:
+            header += [*map(words.design, names), words.say("sweeps.best")]
+            for point in points:
+                costs = [self._cost(point, design_at(point, name)) for name in names]
+                rows.append([*map(words.exact, point.values), *costs, self._winner(point)])
+        else:
+            header += [words.say("common.design"), words.cost_heading()]
+            for point in points:
+                values = list(map(words.exact, point.values))
+                rows += [
+                    [*values, words.design(d.name), self._cost(point, d)] for d in point.designs
+                ]
+                rows += [[*values, "", self._winner(point)]] * (not point.designs)
+        left = range(len(result.keys))
+        content: list[Flowable] = [CondPageBreak(110), Spacer(0, 8)]
+        content += [
+            grid(kit, header, rows[start : start + _ROWS_AT_ONCE], left=left)
+            for start in range(0, len(rows), _ROWS_AT_ONCE)
+        ]
+        content.append(kit.footnote(words.say("sweeps.key", cost=words.cost_heading())))
+        if len(points) < len(result.points):
+            more = words.say("sweeps.more_points", shown=len(points), count=len(result.points))
+            content.append(kit.footnote(more))
+        for point in [point for point in points if not point.designs][:_MOST_FINDINGS]:
+            values = ", ".join(map(words.exact, point.values))
+            error = shorten(point.error or "", 400)
+            content.append(kit.footnote(words.say("sweeps.error", values=values, error=error)))
+        return content
+
+    def _winner(self, point: SweepPoint) -> Cell:
+        if not point.designs:
+            return Cell(self.words.say("sweeps.failed_mark"), color="caution")
+        best = best_design(point)
+        if best is None:
+            return Cell("–")
+        note = "" if best_is_established(point) else self.words.say("sweeps.open")
+        return Cell(self.words.design(best.name), note)
+
+    def _cost(self, point: SweepPoint, design: PointDesign | None) -> Cell:
+        words = self.words
+        if design is None:
+            return Cell("–")
+        if design.cost is None:
+            return Cell(words.say(f"sweeps.{design.status}"), color="caution")
+        gap = relative_gap(design.cost, design.lower_bound)
+        level = "open" if gap is None else "gap" if gap else "optimal"
+        note = words.say(f"sweeps.{level}", gap=words.gap(gap or 0))
+        return Cell(words.amount(design.cost), note, bold=design is best_design(point))

@@ -1,0 +1,177 @@
+"""The sentences that state a plan's result, shared by the terminal, the PDF and the workbook."""
+
+import re
+from dataclasses import dataclass
+
+from tplan.analysis.break_even import BreakEven
+from tplan.analysis.comparison import Comparison, Saving
+from tplan.analysis.design import DesignFigures
+from tplan.analysis.inputs import input_totals
+from tplan.analysis.reach import ReachTolerance
+from tplan.model import Design
+from tplan.report.wording import Wording, shorten
+
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Verdict:
+    comparison: Comparison
+    words: Wording
+
+    def headline(self) -> str:
+        comparison, say = self.comparison, self.words.say
+        best = comparison.best
+        if best is None:
+            if comparison.impossible:
+                return say(self._scoped("verdict.impossible"))
+            return say("verdict.not_found")
+        if not best.new_lightpaths:
+            return say(
+                "verdict.nothing_to_buy" if comparison.spec.demands else "verdict.no_traffic"
+            )
+        return say(
+            "verdict.extend" if comparison.is_growth else "verdict.build",
+            design=self.words.design(best.name),
+            cost=self.words.money_in_words(best.cost),
+        )
+
+    def grounds(self) -> list[str]:
+        """What the recommended plan is made of, and how it stands against the others."""
+        best, words = self.comparison.best, self.words
+        if best is None or not best.new_lightpaths:
+            return []
+        types = best.bill.new_types
+        named = words.join([shorten(name) for name in types])
+        if len(types) > _MOST_NAMED:
+            named = words.say("verdict.many_types", count=len(types))
+        phrase = "verdict.adds" if self.comparison.is_growth else "verdict.uses"
+        made_of = words.say(phrase, types=named, sites=self.sites(best), count=len(types))
+        return [made_of, *self._standing()]
+
+    def sites(self, figures: DesignFigures) -> str:
+        phrase = "verdict.new_sites" if self.comparison.is_growth else "verdict.sites"
+        return self.words.say(phrase, count=figures.bill.new_sites)
+
+    def source(self, saving: Saving) -> str:
+        if not saving.on_sites:
+            phrase = "transponders_only"
+        elif not saving.on_transponders:
+            phrase = "sites_only"
+        elif saving.on_transponders < 0:
+            phrase = "sites_outweigh"
+        else:
+            phrase = "transponders_outweigh" if saving.on_sites < 0 else "both"
+        return self.words.say(
+            f"source.{phrase}",
+            other=self.words.design(saving.against.name),
+            sites=self.words.money(abs(saving.on_sites)),
+            transponders=self.words.money(abs(saving.on_transponders)),
+        )
+
+    def certainty(self) -> list[str]:
+        comparison, words = self.comparison, self.words
+        sentences = [self._optimality()] if comparison.best else []
+        savings = comparison.savings.values()
+        if doubted := [words.design(s.against.name) for s in savings if s.in_doubt]:
+            sentences.append(words.say("certainty.saving_in_doubt", others=words.join(doubted)))
+        partly_certain = [s for s in savings if 0 < s.certain < s.amount and s.against.gap != 0]
+        sentences += [
+            words.say(
+                "certainty.saving_certain",
+                other=words.design(saving.against.name),
+                certain=words.money(saving.certain, "down"),
+            )
+            for saving in partly_certain[:_MOST_NAMED]
+        ]
+        if comparison.shortest_routes_only:
+            sentences.append(words.say("certainty.scope"))
+        if estimated := input_totals(comparison.spec).estimated_links:
+            sentences.append(words.say("certainty.estimated", count=estimated))
+        return sentences
+
+    def why_unplanned(self, design: Design) -> str:
+        reason = design.reason or self.words.say("unplanned.no_reason")
+        # A reason may open by saying what the phrase around it says.
+        reason = re.sub(rf"(?i)^{re.escape(design.name)} cannot work: ", "", reason).strip()
+        phrase = f"unplanned.{design.status}"
+        if design.status == "infeasible" and design.scope == "shortest-routes":
+            phrase += "_scope"
+        reason = shorten(reason if reason.endswith((".", "?", "!")) else f"{reason}.", 900)
+        return self.words.say(phrase, design=self.words.design(design.name), reason=reason)
+
+    def reach_needed(self, tolerance: ReachTolerance) -> str:
+        reach = tolerance.transponder.reach_km
+        if tolerance.spare_km < 1:
+            return self.words.exact_km(reach)
+        return self.words.km(tolerance.least_reach_km, "up")
+
+    def reach_line(self, tolerance: ReachTolerance) -> str:
+        return self.words.say(
+            "tolerance.needs",
+            type=shorten(tolerance.transponder.name),
+            needed=self.reach_needed(tolerance),
+            reach=self.words.exact_km(tolerance.transponder.reach_km),
+        )
+
+    def priced_item(self, break_even: BreakEven) -> str:
+        if break_even.transponder is None:
+            return self.words.say("tolerance.site")
+        return self.words.say("tolerance.transponder", type=shorten(break_even.transponder))
+
+    def crossing(self, phrase: str, break_even: BreakEven, *, above: bool) -> str | None:
+        """Rounded away from today's price, so that the other plan is cheaper beyond the figure."""
+        crossing = break_even.above if above else break_even.below
+        if crossing is None:
+            return None
+        price = self.words.price(crossing.price, "up" if above else "down")
+        return self.words.say(phrase, price=price, other=self.words.design(crossing.rival))
+
+    def break_even_line(self, break_even: BreakEven) -> str:
+        below = self.crossing("tolerance.crossing_below", break_even, above=False)
+        above = self.crossing("tolerance.crossing_above", break_even, above=True)
+        crossings = "; ".join(filter(None, (below, above)))
+        return self.words.say(
+            "tolerance.line",
+            item=self.priced_item(break_even),
+            price=self.words.price(break_even.price),
+            crossings=crossings or self.words.say("tolerance.any_price"),
+        )
+
+    def _scoped(self, phrase: str) -> str:
+        return f"{phrase}_scope" if self.comparison.shortest_routes_only else phrase
+
+    def _optimality(self) -> str:
+        gap, words = self.comparison.gap, self.words
+        if gap is None:
+            return words.say("certainty.open")
+        if gap == 0:
+            return words.say(self._scoped("certainty.proven"))
+        bound = words.money(self.comparison.bound or 0, "down")
+        return words.say(self._scoped("certainty.gap"), gap=words.gap(gap), bound=bound)
+
+    def _standing(self) -> list[str]:
+        comparison, words = self.comparison, self.words
+        if len(comparison.plan.designs) == 1:
+            return [words.say("verdict.one_type")]
+        if not comparison.savings:
+            return [words.say("verdict.only_plan")]
+        sentences = []
+        if any(saving.against.may_mix for saving in comparison.savings.values()):
+            proven = comparison.gap == 0 and not comparison.shortest_routes_only
+            phrase = "mixing_saves_nothing" if proven else "mixing_found_nothing"
+            sentences.append(words.say(f"verdict.{phrase}"))
+        rivals = [s for s in comparison.savings.values() if s.amount or not s.against.may_mix]
+        if tied := [words.design(s.against.name) for s in rivals if not s.amount]:
+            sentences.append(words.say("verdict.same_cost", others=words.join(tied)))
+        elif rivals:
+            closest = rivals[0]
+            sentences.append(
+                words.say(
+                    "verdict.saves_in_doubt" if closest.in_doubt else "verdict.saves",
+                    saving=words.money(closest.amount),
+                    share=words.percent(closest.share),
+                    other=words.design(closest.against.name),
+                )
+            )
+        return sentences

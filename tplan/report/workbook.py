@@ -1,0 +1,60 @@
+"""The workbook, and its tables as CSV."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from tplan.analysis.comparison import Comparison
+from tplan.analysis.inputs import spec_hash
+from tplan.report.tables import Cell, DataTable
+from tplan.report.template import Template
+from tplan.report.verdict import Verdict
+from tplan.report.wording import Wording
+from tplan.report.xlsx import write_xlsx
+from tplan.text import printable
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def workbook(comparison: Comparison, tables: Sequence[DataTable], template: Template) -> bytes:
+    """Tables without rows are left out."""
+    return write_xlsx(tables, _about(comparison, template), template.colors["brand"])
+
+
+def csv_file(table: DataTable) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(table.columns)
+    writer.writerows(map(_csv_cell, row) for row in table.rows)
+    # Without the byte-order mark, Excel reads the file in the local code page.
+    return text.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def _csv_cell(value: Cell) -> str:
+    if value is None:
+        return ""
+    if not isinstance(value, str):
+        return f"{round(value, 9) + 0:.15g}"
+    text = value if value.isprintable() else printable(value)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
+def _about(comparison: Comparison, template: Template) -> DataTable:
+    plan, spec, best = comparison.plan, comparison.spec, comparison.best
+    words = Wording.for_plan(template, comparison)
+    verdict = Verdict(comparison, words)
+    break_even = ""
+    if best and comparison.break_evens:
+        break_even = words.say("tolerance.price", design=words.design(best.name))
+    rows = [
+        ("Spec", spec.name),
+        ("Description", spec.description),
+        ("Recommendation", " ".join([verdict.headline(), *verdict.grounds()])),
+        ("Certainty", " ".join(verdict.certainty())),
+        ("Break-even", break_even),
+        ("Currency", spec.currency),
+        ("Method", plan.method),
+        ("tplan version", plan.tplan_version),
+        ("SHA-256 of the spec", spec_hash(spec)),
+    ]
+    return DataTable("About", ["Topic", "Detail"], [row for row in rows if row[1]])
