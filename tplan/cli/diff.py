@@ -1,0 +1,44 @@
+"""`tplan diff`: what changed between two plans."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+
+def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    parser = commands.add_parser(
+        "diff",
+        help="show what changed between two plans",
+        description="Compare two plan files: cost, sites, transponders to buy and lightpaths. "
+        "Designs are paired by name. If NEW has a design of OLD installed, each design of NEW is "
+        "compared with that one.",
+    )
+    parser.add_argument("old", type=Path, metavar="OLD", help="the earlier plan file")
+    parser.add_argument("new", type=Path, metavar="NEW", help="the later plan file")
+    parser.add_argument("--design", metavar="NAME", help="show this design only")
+    parser.add_argument("--against", metavar="NAME", help="compare with this design of OLD")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print every change as JSON")
+    form.add_argument("--markdown", action="store_true", help="print Markdown for a pull request")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from rich.console import Console
+
+    from tplan.analysis.diff import diff_plans
+    from tplan.planfile import load_plan
+    from tplan.report.diff import diff_markdown, print_diff
+    from tplan.report.diff_json import diff_json
+
+    old, new = load_plan(args.old), load_plan(args.new)
+    diff = diff_plans(old, new, design=args.design, against=args.against)
+    if args.json:
+        sys.stdout.write(diff_json(diff))
+    elif args.markdown:
+        sys.stdout.write(diff_markdown(diff))
+    else:
+        print_diff(diff, Console())
+    return 0
