@@ -1,12 +1,12 @@
 """Reads a sweep: the best design of each point, and where the answer changes."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tplan.model import PointDesign, SweepPoint, SweepResult
+from tplan.analysis.gaps import excess, relative_gap
+from tplan.model import MIXED, PointDesign, SweepPoint, SweepResult
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,11 +52,10 @@ def design_at(point: SweepPoint, name: str) -> PointDesign | None:
 
 
 def best_design(point: SweepPoint) -> PointDesign | None:
-    """The cheapest design. A tie goes to the first listed, so to a single type before mixed."""
+    """The cheapest design. A tie goes to a single type, then to fewer sites."""
     costs = [design.cost for design in point.designs if design.cost is not None]
-    return next(
-        (d for d in point.designs if d.cost is not None and _at_most(d.cost, min(costs))), None
-    )
+    tied = [d for d in point.designs if d.cost is not None and not excess(d.cost, min(costs))]
+    return min(tied, key=lambda d: (d.name == MIXED, d.site_count or 0), default=None)
 
 
 def best_is_established(point: SweepPoint) -> bool:
@@ -66,17 +65,16 @@ def best_is_established(point: SweepPoint) -> bool:
         return False
     return all(
         rival.status == "infeasible"
-        or (rival.lower_bound is not None and _at_most(best.cost, rival.lower_bound))
+        or (rival.lower_bound is not None and excess(best.cost, rival.lower_bound) <= 0)
         for rival in point.designs
         if rival is not best
     )
 
 
 def gap_percent(design: PointDesign) -> float | None:
-    """How much of the cost a better plan could save at most."""
-    if design.cost is None or design.lower_bound is None:
-        return None
-    return 100 * (design.cost - design.lower_bound) / design.cost if design.cost else 0.0
+    """How far the cost can be above the best possible; None without a plan or a useful bound."""
+    gap = None if design.cost is None else relative_gap(design.cost, design.lower_bound)
+    return None if gap is None else 100 * gap
 
 
 def main_axis(result: SweepResult) -> int:
@@ -133,7 +131,3 @@ def _feasibility_edges(points: list[SweepPoint], axis: int, name: str) -> Iterat
             yield FeasibilityEdge(name, high, low, at_low.reason)
         elif at_high.status == "infeasible" and at_low.status != "infeasible":
             yield FeasibilityEdge(name, low, high, at_high.reason)
-
-
-def _at_most(cost: float, limit: float) -> bool:
-    return cost <= limit or math.isclose(cost, limit, rel_tol=1e-9)

@@ -1,0 +1,192 @@
+"""`tplan sweep`: plans a spec over ranges of its numbers."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tplan.cli.report import Written, check_report_options
+from tplan.cli.solver_options import add_solver_options, solver_settings, whole_number
+from tplan.errors import InputError, TplanError
+from tplan.files import write_whole
+from tplan.model import NamedSweep, Plan, SolverSettings, Spec, SweepResult
+from tplan.text import printable, quoted
+
+if TYPE_CHECKING:
+    from tplan.sweep.grid import Grid
+
+_MOST_JOBS = 1000
+
+
+def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    parser = commands.add_parser(
+        "sweep",
+        help="plan over ranges of reach, price or any other number",
+        description="Plan every design at each point of a range or grid, print a table, and write "
+        "CSV, JSON and PDF. Finished points are saved in DIR/sweep-points, so the same command "
+        "resumes an interrupted sweep. Without --set, run the spec's named sweeps.",
+        epilog="Example: tplan sweep spec.json --set transponders.type-2.reach_km=1500:1900:100",
+    )
+    parser.add_argument("spec", metavar="SPEC", type=Path, help="a spec file")
+    parser.add_argument(
+        "--set",
+        metavar="KEY=VALUES",
+        action="append",
+        help="a number of the spec and its values: START:END:STEP (end included) or a list such "
+        "as 1,1.5,2. Several make a grid",
+    )
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, default=Path("out"), help="output folder (default: out)"
+    )
+    add_solver_options(parser, "each point, all its designs together; not for the whole sweep")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--jobs",
+        metavar="N",
+        type=whole_number(1, _MOST_JOBS),
+        help="points to plan at once (default: one a core)",
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="plan the points on a Dask cluster")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    parser.add_argument("--no-pdf", action="store_true", help="do not write the PDF")
+    parser.add_argument("--template", metavar="FILE", help="the PDF's look, as for build")
+    parser.add_argument("--paper", choices=("a4", "letter"), type=str.lower, help="its page size")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from rich.console import Console
+
+    from tplan.report.sweep_tables import print_sweep, sweeps_json
+    from tplan.spec import load_spec
+
+    spec = load_spec(args.spec)
+    grids = _grids(spec, args)
+    check_report_options(args)
+    settings = solver_settings(spec.solver, args)
+    results = _run_grids(
+        grids, settings, args.out, named=not args.set, jobs=args.jobs, scheduler=args.scheduler
+    )
+    json_text = sweeps_json(spec, settings.method, results)
+    written = _write_files(spec, results, json_text, args)
+    if args.json:
+        sys.stdout.write(json_text)
+    else:
+        for result in results:
+            print_sweep(spec, result, Console())
+            print()
+    for path in written.paths:
+        print(f"Wrote {printable(str(path))}", file=sys.stderr if args.json else sys.stdout)
+    if written.failures:
+        raise InputError("\n".join(written.failures))
+    designs = (design for each in results for point in each.points for design in point.designs)
+    return 0 if any(design.cost is not None for design in designs) else 1
+
+
+def run_named_sweeps(plan: Plan, settings: SolverSettings, out: Path) -> tuple[SweepResult, ...]:
+    """Run the sweeps of the plan's spec, giving each point the time limit of `settings`.
+
+    Ctrl-C raises KeyboardInterrupt, after which the finished points are saved under `out`.
+    """
+    from tplan.sweep.grid import named_grids
+
+    grids = named_grids(plan.spec)
+    return _run_grids(grids, settings, out, named=True, built=plan) if grids else ()
+
+
+def _grids(spec: Spec, args: argparse.Namespace) -> tuple[Grid, ...]:
+    from tplan.sweep.grid import make_grid, named_grids
+
+    if not args.set and not spec.sweeps:
+        raise InputError(f'{args.spec}: nothing to sweep. Give --set KEY=VALUES, or add "sweeps".')
+    try:
+        if not args.set:
+            return named_grids(spec)
+        settings = tuple(map(_setting, args.set))
+        return (make_grid(spec, NamedSweep(" × ".join(key for key, _ in settings), settings)),)
+    except InputError as error:
+        raise InputError(f"{args.spec}: {error}") from error
+
+
+def _setting(text: str) -> tuple[str, str]:
+    # A name may hold "=", but values never do.
+    key, _, values = text.rpartition("=")
+    if not key.strip():
+        raise InputError(f"--set {quoted(text)}: write KEY=VALUES, such as sites.cost=10:30:5.")
+    return key.strip(), values
+
+
+def _run_grids(
+    grids: Sequence[Grid],
+    settings: SolverSettings,
+    out: Path,
+    *,
+    named: bool,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    built: Plan | None = None,
+) -> tuple[SweepResult, ...]:
+    from tplan.cli.sweep_progress import sweep_progress
+    from tplan.engine.processes import core_count
+    from tplan.sweep.cluster import ClusterPool
+    from tplan.sweep.local import LocalPool
+    from tplan.sweep.run import run_sweep
+    from tplan.sweep.store import PointStore
+
+    store = PointStore(out)
+    results = []
+    with LocalPool(jobs or core_count()) if scheduler is None else ClusterPool(scheduler) as pool:
+        for grid in grids:
+            with sweep_progress(grid, settings, pool.jobs) as on_point:
+                result = run_sweep(
+                    grid, settings, pool, store, repeatable=named, built=built, on_point=on_point
+                )
+            results.append(result)
+    return tuple(results)
+
+
+def _write_files(
+    spec: Spec, results: Sequence[SweepResult], json_text: str, args: argparse.Namespace
+) -> Written:
+    from tplan.report.sweep_tables import sweep_csv
+
+    stem = f"{args.spec.stem}.sweep"
+    renderers: dict[str, Callable[[], bytes]] = {f"{stem}.json": json_text.encode}
+    for result, tag in zip(results, [""] if args.set else _file_tags(results), strict=True):
+        renderers[f"{stem}{tag}.csv"] = partial(sweep_csv, result)
+        if not args.no_pdf:
+            renderers[f"{stem}{tag}.pdf"] = partial(_pdf, spec, result, args)
+    written = Written()
+    for name, render in renderers.items():
+        path = args.out / name
+        try:
+            write_whole(path, render())
+            written.paths.append(path)
+        except TplanError as error:
+            written.failures.append(str(error))
+        except Exception as error:  # The table and the other files must still come out.
+            written.failures.append(f"{path}: not written: {type(error).__name__}: {error}")
+    return written
+
+
+def _file_tags(results: Sequence[SweepResult]) -> list[str]:
+    """Parts of file names that are safe everywhere and differ, whatever the sweeps are called."""
+    tags: list[str] = []
+    for position, result in enumerate(results, 1):
+        words = "-".join(re.findall(r"\w+", result.name.casefold()))[:40]
+        tags.append(f".{words}" if words and f".{words}" not in tags else f".{words}~{position}")
+    return tags
+
+
+def _pdf(spec: Spec, result: SweepResult, args: argparse.Namespace) -> bytes:
+    from tplan.report.pdf import sweep_pdf
+    from tplan.report.template import load_template
+
+    template = load_template(args.template)
+    return sweep_pdf(spec, result, replace(template, paper=args.paper or template.paper))

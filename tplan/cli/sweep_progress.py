@@ -1,0 +1,54 @@
+"""Shows on standard error how far a sweep has come."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from tplan.cli.streams import complain
+from tplan.model import SolverSettings
+from tplan.sweep.grid import Grid, Point
+from tplan.sweep.run import OnPoint, Origin
+from tplan.text import counted, figure, quoted
+
+
+@contextmanager
+def sweep_progress(grid: Grid, settings: SolverSettings, jobs: int) -> Iterator[OnPoint]:
+    """A bar on a terminal; elsewhere a line for each point, which suits a log."""
+    total = len(grid.points)
+    tally: Counter[Origin] = Counter()
+    console = Console(stderr=True)
+    bar = Progress(
+        *(TextColumn("Points"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    task = bar.add_task("", total=total)
+
+    def on_point(point: Point, origin: Origin, message: str | None) -> None:
+        tally[origin] += 1
+        bar.advance(task)
+        if origin == "failed":
+            complain(f"[{tally.total()}/{total}] failed {point.label}: {message}")
+        elif origin == "planned" and bar.disable:
+            complain(f"[{tally.total()}/{total}] planned {point.label}")
+
+    limit = max(point.settings(settings).time_limit_s for point in grid.points)
+    complain(
+        f"Sweep {quoted(grid.name)}: {counted(total, 'point')}, up to {figure(limit)} s each, "
+        + (f"{min(jobs, total):,} at a time." if jobs else "waiting for the cluster's workers.")
+    )
+    try:
+        with bar:
+            yield on_point
+    except KeyboardInterrupt:
+        kept = tally["planned"] + tally["saved"]
+        complain(f"Saved {kept:,} of {counted(total, 'point')}. The same command resumes.")
+        raise
+    complain(
+        f"{tally['planned']:,} planned, {tally['saved']:,} saved earlier, "
+        f"{tally['failed']:,} failed."
+    )

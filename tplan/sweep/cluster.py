@@ -1,0 +1,54 @@
+"""Runs points on a Dask cluster. Needs the extra `tplan[cluster]`."""
+
+from concurrent.futures import Future, wait
+from importlib import import_module
+from typing import Self
+
+from tplan.errors import InputError
+from tplan.sweep.local import LocalPool
+from tplan.sweep.task import Answer, Failure, Task
+
+CONNECT_TIMEOUT_S = 10
+
+
+class ClusterPool:
+    def __init__(self, address: str) -> None:
+        try:
+            distributed = import_module("distributed")
+        except ImportError as error:
+            raise InputError(
+                '--scheduler needs Dask. Install tplan with the extra "cluster": tplan[cluster].'
+            ) from error
+        try:
+            self._client = distributed.Client(
+                address, timeout=CONNECT_TIMEOUT_S, set_as_default=False
+            )
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(
+                f'--scheduler: no Dask scheduler answers at "{address}": {error}'
+            ) from error
+        self._executor = self._client.get_executor(pure=False)
+        self.jobs: int = sum(self._client.nthreads().values())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # The scheduler cancels the unfinished tasks of a client that has gone.
+        self._client.close()
+
+    def submit(self, task: Task) -> Future[Answer]:
+        future: Future[Answer] = self._executor.submit(plan_on_worker, task)
+        return future
+
+
+def plan_on_worker(task: Task) -> Answer:
+    """Plan in a child process, since Dask cannot stop a running thread when a sweep is ended."""
+    worker = import_module("distributed").get_worker()
+    state = worker.state.tasks[worker.get_current_task()]
+    with LocalPool(1) as pool:
+        future = pool.submit(task)
+        while not wait([future], timeout=0.2).done:
+            if state.state == "cancelled":
+                return Failure("planning was interrupted")
+        return future.result()

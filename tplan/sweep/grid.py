@@ -1,0 +1,89 @@
+"""Turns a sweep's settings into its points, and checks each of them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any
+
+from tplan.errors import InputError
+from tplan.model import NamedSweep, SolverSettings, Spec
+from tplan.spec import parse_spec
+from tplan.sweep.keys import Address, resolve_key, with_numbers
+from tplan.sweep.values import MAX_POINTS, parse_values
+
+
+@dataclass(frozen=True)
+class Point:
+    values: tuple[float, ...]
+    label: str
+    document: Mapping[str, Any] = field(repr=False)
+    swept_settings: Mapping[str, Any]
+    """The `solver` keys that the sweep sets. They outrank the command line."""
+
+    def settings(self, base: SolverSettings) -> SolverSettings:
+        return replace(base, **self.swept_settings)
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    keys: tuple[str, ...]
+    points: tuple[Point, ...]
+
+
+def make_grid(spec: Spec, sweep: NamedSweep) -> Grid:
+    """Every combination of the values, the last key changing fastest."""
+    keys = tuple(key for key, _ in sweep.settings)
+    setter: dict[Address, int] = {}
+    axes = []
+    for axis, (key, values) in enumerate(sweep.settings):
+        try:
+            for address in resolve_key(spec, key):
+                if setter.setdefault(address, axis) != axis:
+                    raise InputError(f"{keys[setter[address]]} sets that number already.")
+            axes.append(parse_values(values))
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from error
+    size = math.prod(len(axis) for axis in axes)
+    if size > MAX_POINTS:
+        raise InputError(
+            f"{' × '.join(f'{len(axis):,}' for axis in axes)} values make {size:,} points, and a "
+            f"sweep may have at most {MAX_POINTS:,}. Take larger steps, or split the sweep."
+        )
+    return Grid(
+        sweep.name, keys, tuple(_point(spec, keys, setter, values) for values in product(*axes))
+    )
+
+
+def named_grids(spec: Spec) -> tuple[Grid, ...]:
+    grids = []
+    problems = []
+    for sweep in spec.sweeps:
+        try:
+            grids.append(make_grid(spec, sweep))
+        except InputError as error:
+            problems.append(f'sweep "{sweep.name}": {error}')
+    if problems:
+        raise InputError("\n".join(problems))
+    return tuple(grids)
+
+
+def check_sweeps(spec: Spec) -> None:
+    """Raise InputError unless every point of every named sweep is a valid spec."""
+    named_grids(spec)
+
+
+def _point(
+    spec: Spec, keys: tuple[str, ...], setter: Mapping[Address, int], values: tuple[float, ...]
+) -> Point:
+    label = ", ".join(f"{key}={value}" for key, value in zip(keys, values, strict=True))
+    numbers = {address: values[axis] for address, axis in setter.items()}
+    document = with_numbers(spec, numbers)
+    document.pop("sweeps", None)
+    try:
+        parse_spec(document)
+    except InputError as error:
+        raise InputError(f"the spec is not valid with {label}:\n{error}") from error
+    swept = {str(way[1]): value for way, value in numbers.items() if way[0] == "solver"}
+    return Point(values, label, document, swept)

@@ -1,0 +1,117 @@
+"""Lets every point take the cheapest plan, found at any point, that is valid there.
+
+All points choose from the same plans. A longer reach or a lower price makes none of them invalid
+or dearer, so it cannot show a higher cost, wherever a time limit stopped each search.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from tplan.analysis.bill import bill_of_materials
+from tplan.analysis.gaps import excess
+from tplan.model import Design, Segment, Spec
+from tplan.sweep.task import unpack
+from tplan.verify import find_faults
+
+# Looser than the verifier's tolerance, so that the quick test never turns a valid plan away.
+_SLACK_KM = 1e-3
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Enough of a plan to price it at another point, and to rule most points out quickly."""
+
+    packed: bytes = field(repr=False)
+    position: int
+    new_transponders: Mapping[str, int]
+    new_sites: tuple[str, ...]
+    rack_use: Mapping[str, int]
+    longest_segments: tuple[Segment, ...]
+    lightpaths_demanded: int
+
+    def cost_at(self, spec: Spec) -> float:
+        types, nodes = spec.transponder_by_name, spec.network.node_by_id
+        cost = sum(types[name].cost * count for name, count in self.new_transponders.items())
+        cost += sum(nodes[site].site.cost for site in self.new_sites)
+        # Fifteen digits drop the noise of adding prices such as 0.1.
+        return cost if isinstance(cost, int) else float(f"{cost:.15g}")
+
+    def may_fit(self, spec: Spec) -> bool:
+        types, nodes = spec.transponder_by_name, spec.network.node_by_id
+        return all(
+            _length_km(spec, each) <= spec.reach.usable_km(types[each.transponder]) + _SLACK_KM
+            for each in self.longest_segments
+        ) and all(
+            (limit := nodes[site].site.max_transponders) is None or used <= limit
+            for site, used in self.rack_use.items()
+        )
+
+
+def offers_of(spec: Spec, packed: bytes) -> Iterator[Offer]:
+    for position, design in enumerate(unpack(packed)):
+        if not design.has_plan:
+            continue
+        bill = bill_of_materials(spec, design)
+        segments = (each for path in design.lightpaths for chain in path.chains for each in chain)
+        by_length = sorted(segments, key=lambda segment: _length_km(spec, segment))
+        yield Offer(
+            packed,
+            position,
+            new_transponders={name: bill.types[name].new for name in bill.new_types},
+            new_sites=tuple(site.node.id for site in bill.sites if site.is_new_site),
+            rack_use={site.node.id: site.regenerating for site in bill.sites},
+            longest_segments=tuple({each.transponder: each for each in by_length}.values()),
+            lightpaths_demanded=sum(not path.undemanded for path in design.lightpaths),
+        )
+
+
+def take_cheapest(spec: Spec, design: Design, offers: Iterable[Offer]) -> Design:
+    """The design with the cheapest valid offer as its plan, or as it is if none is cheaper."""
+    proven_anywhere = design.scope == "all-routes"
+    if proven_anywhere and design.status in ("optimal", "infeasible"):
+        return design
+    floor = (design.lower_bound or 0) if proven_anywhere else 0
+    demanded = sum(demand.count for demand in spec.demands)
+    priced = [
+        (offer.cost_at(spec), offer)
+        for offer in offers
+        if offer.lightpaths_demanded == demanded
+        and offer.new_transponders.keys() <= set(design.transponders)
+    ]
+    for cost, offer in sorted(priced, key=lambda pair: pair[0]):
+        if design.cost is not None and excess(cost, design.cost) >= 0:
+            break
+        if (cost > floor or _meets(cost, floor)) and offer.may_fit(spec):
+            taken = _with_plan(design, unpack(offer.packed)[offer.position], cost)
+            if not find_faults(spec, [taken]):
+                return taken
+    return design
+
+
+def _with_plan(design: Design, donor: Design, cost: float) -> Design:
+    """The donor's plan under the design's own bound: the donor's says nothing about this point."""
+    bound, scope = design.lower_bound or 0, design.scope
+    if design.status == "infeasible" or (cost < bound and not _meets(cost, bound)):
+        # The plan leaves the shortest routes that the claim was about, so the claim is dropped.
+        bound, scope = 0, "all-routes"
+    proven = _meets(cost, bound)
+    return replace(
+        design,
+        status="optimal" if proven else "feasible",
+        cost=cost,
+        lower_bound=cost if proven else bound,
+        sites=donor.sites,
+        lightpaths=donor.lightpaths,
+        reason=None,
+        scope=scope,
+    )
+
+
+def _meets(cost: float, bound: float) -> bool:
+    return math.isclose(cost, bound, rel_tol=1e-9)
+
+
+def _length_km(spec: Spec, segment: Segment) -> float:
+    km = sum(spec.network.link_by_id[link].km for link in segment.links)
+    return km + spec.reach.node_penalty_km * (len(segment.links) - 1)
