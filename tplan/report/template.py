@@ -112,7 +112,7 @@ def _problem(key: str, value: object, folder: Path) -> str | None:
     if key not in defaults:
         return f"unknown key.{_suggestion(key, defaults)}"
     wants_list = isinstance(defaults[key], list)
-    entries = value if isinstance(value, list) else [value]
+    entries: list[Any] = value if isinstance(value, list) else [value]
     if wants_list != isinstance(value, list) or not all(isinstance(e, str) for e in entries):
         return "must be a list of texts in quotes" if wants_list else "must be text in quotes"
     if not entries and defaults[key]:

@@ -36,7 +36,8 @@ class Wording:
 
     def say(self, phrase: str, /, **values: str | float) -> str:
         words = self.template.words
-        form = {0: "_none", 1: "_one"}.get(values.get("count"), "")  # type: ignore[arg-type]
+        count = values.get("count")
+        form = "_none" if count == 0 else "_one" if count == 1 else ""
         text = words.get(phrase + form, words[phrase])
         filled = {k: v if isinstance(v, str) else self.number(v) for k, v in values.items()}
         return PLACEHOLDER.sub(lambda match: filled[match[1]], text)

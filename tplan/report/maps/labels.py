@@ -22,6 +22,8 @@ class Wish:
     height: float
     insists: bool
     """May move away on a leader line, and may cover links."""
+    tolerance: int
+    """How many points of ink a name that does not insist may cover."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +42,7 @@ def place_labels(
     markers = np.hstack([nodes - radii[:, None], nodes + radii[:, None]])
     # In a crowd a label may have to hide small dots, but it never hides a site.
     is_large = radii > radii.min() if len(radii) > 60 else np.full(len(radii), True)
-    taken, dots = markers[is_large], markers[~is_large]
+    taken, dots = np.empty((0, 4)), markers[~is_large]
     ink_boxes = np.hstack([ink, ink])
     labels: list[Label] = []
     written = np.empty((0, 4))
@@ -49,19 +51,21 @@ def place_labels(
         boxes, anchors, gaps = _candidates(wish, centre, radii[wish.node])
         reach = max(wish.width, wish.height) + gaps.max() + radii[wish.node]
         near = ink_boxes[(np.abs(ink - centre) < reach).all(axis=1)]
-        others = np.delete(nodes, wish.node, axis=0)
+        rivals = is_large & (np.arange(len(nodes)) != wish.node)
         covered = _overlaps(boxes, near) + 12 * _overlaps(boxes, dots)
         leaders = np.linspace(centre, anchors, 16)
         crossed = sum(_overlaps(np.hstack([step, step]), written) for step in leaders)
         free = (_overlaps(boxes, taken) == 0) & (crossed == 0)
+        free &= (_distances(boxes, nodes[is_large]) > radii[is_large] + 0.5).all(axis=1)
         free &= (boxes[:, :2] >= 2).all(axis=1) & (boxes[:, 2:] <= np.subtract(size, 2)).all(axis=1)
         # Without a leader, a name right beside another node could be read as that node's.
-        misleading = (gaps == _BESIDE) * _overlaps(boxes, np.hstack([others - 3, others + 3]))
+        too_close = _distances(boxes, nodes[rivals]) < radii[rivals] + 2 * _BESIDE
+        misleading = (gaps == _BESIDE) * too_close.sum(axis=1)
         if not wish.insists:
-            free &= (covered <= 3) & (misleading == 0)
+            free &= (covered <= wish.tolerance) & (misleading == 0)
         if not free.any():
             continue
-        cost = covered + 0.9 * gaps + 14 * misleading + 0.01 * np.arange(len(boxes))
+        cost = covered + 0.9 * gaps + 20 * misleading + 0.01 * np.arange(len(boxes))
         choice = int(np.argmin(np.where(free, cost, np.inf)))
         left, bottom, right, top = boxes[choice].tolist()
         leader = tuple(anchors[choice].tolist()) if gaps[choice] > _BESIDE else None
@@ -77,11 +81,16 @@ def _candidates(wish: Wish, centre: Points, radius: float) -> tuple[Points, Poin
     distances = (_BESIDE, *_LEADERS) if wish.insists else (_BESIDE,)
     gaps, angles = np.array([(d, a) for d in distances for a in _DIRECTIONS + _FINER]).T
     headings = np.column_stack([np.cos(angles), np.sin(angles)])
-    # Markers are kept clear as squares, so a diagonal has further to go.
-    anchors = centre + headings * (radius / np.abs(headings).max(axis=1) + gaps)[:, None]
+    anchors = centre + headings * (radius + gaps)[:, None]
     half = np.array([wish.width, wish.height]) / 2
     middles = anchors + np.clip(headings * 1.5, -1, 1) * half
     return np.hstack([middles - half, middles + half]), anchors, gaps
+
+
+def _distances(boxes: Points, points: Points) -> Points:
+    """From each box to each point."""
+    outside = np.maximum(boxes[:, None, :2] - points, points - boxes[:, None, 2:]).clip(min=0)
+    return np.asarray(np.hypot(outside[..., 0], outside[..., 1]))
 
 
 def _overlaps(boxes: Points, others: Points) -> Points:

@@ -1,16 +1,14 @@
-"""Places a network's nodes, and the countries under them, in a frame of a given size."""
+"""Decides where a network's nodes lie: on a map, or in a diagram."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from tplan.model import Network
-from tplan.report.maps.outlines import Points, country_rings
+from tplan.report.maps.outlines import Points
 from tplan.report.maps.projection import Projection, choose_projection
 
-_MARGIN = 24
+MARGIN = 24
 _SMALLEST_SPAN = 0.02
 """Degrees, about 2 km."""
 
@@ -34,67 +32,7 @@ class Layout:
 
     def height_at(self, width: float) -> float:
         """The height of the frame that the network would just fill."""
-        return float((width - 2 * _MARGIN) * self.extent[1] / self.extent[0] + 2 * _MARGIN)
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    layout: Layout
-    width: float
-    height: float
-
-    @cached_property
-    def scale(self) -> float:
-        room = np.array(
-            [self.width - 2 * _MARGIN * (not self.layout.wraps), self.height - 2 * _MARGIN]
-        )
-        return float((room / self.layout.extent).min())
-
-    @cached_property
-    def nodes(self) -> Points:
-        return self._fit(self.layout.points)
-
-    def lines(self, a: int, b: int) -> list[tuple[Points, Points]]:
-        """The ends of a link: twice over if the short way between them is round the back."""
-        start, end = self.nodes[a], self.nodes[b]
-        projection = self.layout.projection
-        if projection and self.layout.wraps:
-            lap = np.array([projection.world_width * self.scale * np.sign(end[0] - start[0]), 0])
-            if abs(end[0] - start[0]) > abs(lap[0]) / 2:
-                return [(start, end - lap), (start + lap, end)]
-        return [(start, end)]
-
-    def countries(self) -> Iterator[Points]:
-        """The outlines in view, without the detail that would not show."""
-        projection = self.layout.projection
-        if projection is None:
-            return
-        size = np.array([self.width, self.height])
-        for ring in country_rings():
-            east = ring[:, 0] - projection.meridian
-            for lap in (-360, 0, 360, 720):
-                if east.max() + lap < -250 or east.min() + lap > 250:
-                    continue
-                points = self._fit(projection.project(np.column_stack([east + lap, ring[:, 1]])))
-                low, high = points.min(axis=0), points.max(axis=0)
-                if (high < 0).any() or (low > size).any() or (high - low).max() < 1.5:
-                    continue
-                points = np.round(np.clip(points, -20 * size, 21 * size), 1)
-                cells = np.round(np.clip(points, -5, size + 5) / 0.8)
-                moves = np.diff(cells, axis=0).any(axis=1)
-                yield points[
-                    np.append(True, moves) | np.append(moves & self._outside(points), True)
-                ]
-
-    def _outside(self, points: Points) -> "np.typing.NDArray[np.bool_]":
-        outside = (points[:-1] < 0) | (points[:-1] > [self.width, self.height])
-        return np.asarray(outside.any(axis=1))
-
-    def _fit(self, points: Points) -> Points:
-        nodes = self.layout.points
-        middle = (nodes.min(axis=0) + nodes.max(axis=0)) / 2
-        fitted: Points = (points - middle) * self.scale + [self.width / 2, self.height / 2]
-        return fitted
+        return float((width - 2 * MARGIN) * self.extent[1] / self.extent[0] + 2 * MARGIN)
 
 
 def lay_out(network: Network) -> Layout:

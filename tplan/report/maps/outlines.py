@@ -28,6 +28,8 @@ def country_rings() -> tuple[Points, ...]:
                 ring = np.concatenate([arcs[i] if i >= 0 else arcs[~i][::-1] for i in indices])
                 ring[:, 0] = np.unwrap(ring[:, 0], period=360)
                 if abs(ring[-1, 0] - ring[0, 0]) > 180:  # Antarctica closes through the pole.
-                    ring = np.vstack([ring, [ring[-1, 0], -90], [ring[0, 0], -90]])
+                    # In many steps, because a conic projection makes an arc of the pole.
+                    pole = np.linspace([ring[-1, 0], -90], [ring[0, 0], -90], 73)
+                    ring = np.vstack([ring, pole])
                 rings.append(ring)
     return tuple(rings)

@@ -35,6 +35,11 @@ class Projection:
         )
 
     @property
+    def reach(self) -> float:
+        """How many degrees east and west of the central meridian a map can show."""
+        return 180 if self.conic else 270
+
+    @property
     def world_width(self) -> float:
         return 360 * math.cos(math.radians(self.parallel))
 

@@ -51,7 +51,7 @@ def _classical_scaling(distances: Points) -> Points:
     points = _first_node_top_left(vectors[:, :-3:-1] * np.sqrt(np.abs(values[:-3:-1])))
     # Nodes with the same neighbours start on one spot, and would stay there without a nudge.
     turns = np.arange(len(points)) * 2.4
-    return points + 0.05 * np.column_stack([np.cos(turns), np.sin(turns)])
+    return np.asarray(points + 0.05 * np.column_stack([np.cos(turns), np.sin(turns)]))
 
 
 def _upright(points: Points) -> Points:
@@ -62,4 +62,4 @@ def _upright(points: Points) -> Points:
 
 def _first_node_top_left(points: Points) -> Points:
     signs = [-1 if points[0, 0] > 0 else 1, -1 if points[0, 1] < 0 else 1]
-    return points * np.array(signs, dtype=float)
+    return np.asarray(points * signs)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reportlab.platypus import Flowable, KeepTogether
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
 
 from tplan.analysis.inputs import input_totals, spec_hash
 from tplan.model import Spec
@@ -25,6 +25,9 @@ def assumptions(report: Report) -> list[Flowable]:
     ]
     rows = [[Cell(topic, bold=True), Cell(" ".join(filter(None, text)))] for topic, text in facts]
     content = [*kit.heading(words.say("assumptions.title")), grid(kit, [], rows, left=(0, 1))]
+    if kit.template.sections[-2:] == ("assumptions", "glossary"):
+        # The glossary alone would make a poor last page.
+        return [CondPageBreak(min(215 + 20 * len(rows), kit.height / 1.5)), *content]
     return kit.section(content, len(rows))
 
 

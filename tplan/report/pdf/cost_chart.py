@@ -18,13 +18,13 @@ def cost_chart(report: Report, designs: Sequence[DesignFigures]) -> list[Flowabl
     names = [words.design(figures.name) for figures in designs]
     label_width = min(150, max(fonts.width(name, _SIZE, bold=True) for name in names) + 1)
     total_width = fonts.width(words.money(dearest), 9.5, bold=True) + 8
-    pitch = 29 if len(designs) <= 4 else 23
+    pitch = 34 if len(designs) <= 4 else 23
     stacks = [_parts(report, figures) for figures in designs]
 
     def paint(pen: Pen, width: float) -> None:
         scale = (width - label_width - 8 - total_width) / dearest
         for row, (figures, name, stack) in enumerate(zip(designs, names, stacks, strict=True)):
-            middle, half = (len(designs) - row - 0.5) * pitch, pitch / 2 - 4
+            middle, half = (len(designs) - row - 0.5) * pitch, 0.34 * pitch
             bold = figures is report.comparison.best
             lines = wrap(fonts, name, _SIZE, label_width, 2, bold)
             for number, line in enumerate(lines):

@@ -19,7 +19,7 @@ _LOGO_BOX = 130, 26
 def load_logo(path: Path) -> ImageReader:
     try:
         logo = ImageReader(io.BytesIO(path.read_bytes()))
-        logo.getRGBData()
+        logo.getRGBData()  # type: ignore[no-untyped-call]
     except Exception as error:  # Pillow has a different exception for each kind of damage.
         raise InputError(f"{path}: not a PNG or JPEG image that can be read") from error
     return logo

@@ -81,7 +81,7 @@ def tolerance(report: Report) -> list[Flowable]:
             words.between(item.longest.route[0], item.longest.route[-1]),
             words.exact_km(item.transponder.reach_km),
             verdict.reach_needed(item),
-            words.km(item.spare_km if item.spare_km >= 1 else 0, "down"),
+            say("common.km", number=words.number(item.spare_km, 0, "down")),
         ]
         for item in best.tolerances
     ]
@@ -110,13 +110,13 @@ def tolerance(report: Report) -> list[Flowable]:
     break_even = [
         *kit.heading(say("tolerance.price_title")),
         kit.intro(say("tolerance.price", design=name)),
-        grid(kit, header, prices),  # type: ignore[arg-type]
+        grid(kit, header, prices),
     ]
     return [KeepTogether(reach), KeepTogether(break_even)]
 
 
 def _listed(report: Report) -> int:
-    return 3 if len(report.comparison.spec.network.links) <= 10 else 8
+    return 3 if len(report.comparison.spec.network.links) <= 10 else 6
 
 
 def _link_name(report: Report, link: Link) -> str:

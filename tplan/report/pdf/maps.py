@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
 from reportlab.lib.colors import Color
 from reportlab.platypus import Flowable, KeepTogether, Spacer
 
 from tplan.analysis.design import DesignFigures
-from tplan.report.maps.layout import Frame, lay_out
+from tplan.report.maps.frame import Frame
+from tplan.report.maps.layout import Layout, lay_out
 from tplan.report.pdf.kit import GUTTER
-from tplan.report.pdf.network_map import MapPainter, MapScale
+from tplan.report.pdf.network_map import DENSE, MapPainter, MapScale
 from tplan.report.pdf.pen import Figure, Key, Pen, legend
 from tplan.report.pdf.report import Report
 
@@ -24,21 +26,18 @@ def maps(report: Report) -> list[Flowable]:
     regenerating = (site.regenerating for figures in designs for site in figures.bill.sites)
     painter = MapPainter(report, MapScale(nodes, max([1, *channels]), max([1, *regenerating])))
 
-    def frame(width: float, tallest: float) -> Frame:
-        return Frame(layout, width, min(tallest, max(layout.height_at(width), 0.35 * width)))
-
-    def drawing(figures: DesignFigures | None, within: Frame) -> Figure:
-        return Figure(kit.fonts, within.height, lambda pen, _: painter.paint(pen, within, figures))
-
-    def key(shown: Sequence[DesignFigures]) -> list[Flowable]:
-        groups = _legend(painter, shown)
-        return [Spacer(0, 3), legend(kit.fonts, groups, kit.width, kit.color("muted"), 21)]
-
+    # Small networks and long lists of designs put the alternatives two to a row.
     long_names = any(len(node.id) > 14 for node in network.nodes)
-    paired = len(designs) > 5 or (len(designs) > 2 and nodes <= 16 and not long_names)
-    roomy = nodes > 100 or (nodes > 16 and layout.height_at(kit.width) > 0.8 * kit.width)
-    half_page = kit.height / 2 - 100
-    large = frame(kit.width, kit.height - 190 if roomy else half_page + 10 * paired)
+    paired = len(designs) > 6 or (len(designs) > 2 and nodes <= 16 and not long_names)
+    half_page = kit.height / 2 - 78
+    tall = nodes > 16 and layout.height_at(kit.width) > 0.8 * kit.width
+    main = _frame(layout, kit.width, kit.height - 290 if tall or nodes > DENSE else half_page)
+    detail = None
+    if nodes > DENSE and designs:
+        sites = {site.node.id for site in designs[0].bill.sites}
+        weights = np.array([20.0 if node.id in sites else 1.0 for node in network.nodes])
+        detail = main.detail(min(280, kit.height - 140 - main.height), weights)
+
     opening = [
         *kit.heading(say("maps.title", count=len(designs))),
         kit.intro(
@@ -50,27 +49,60 @@ def maps(report: Report) -> list[Flowable]:
         ),
     ]
     if not designs:
-        return [KeepTogether([*opening, drawing(None, large)])]
+        return [KeepTogether([*opening, _drawing(painter, None, main)])]
 
     best, *others = designs
-    first = [_caption(report, best), drawing(best, large), *key(designs if paired else [best])]
+    first = _plate(painter, best, main, detail, designs if paired else [best])
     content: list[Flowable] = [KeepTogether([*opening, *first])]
     if paired:
-        small = frame((kit.width - GUTTER) / 2, 190)
-        for start in range(0, len(others), 2):
-            pair = others[start : start + 2]
-            blank: list[list[Flowable]] = [[]] * (2 - len(pair))
-            content.append(kit.columns([[_caption(report, f)] for f in pair] + blank, 10))
-            content.append(kit.columns([[drawing(f, small)] for f in pair] + blank, 3))
-            content[-2:] = [KeepTogether(content[-2:])]
+        content += _pairs(painter, others, _frame(layout, (kit.width - GUTTER) / 2, 180))
     else:
-        medium = large if nodes > 100 or not roomy else frame(kit.width, half_page + 25)
-        content += [
-            KeepTogether([_caption(report, f), drawing(f, medium), *key([f])]) for f in others
-        ]
+        frame = main if detail or not tall else _frame(layout, kit.width, half_page + 20)
+        content += [KeepTogether(_plate(painter, f, frame, detail, [f])) for f in others]
     if undrawn := len(comparison.ranked) - len(designs):
         content.append(kit.footnote(say("maps.more", count=undrawn)))
     return content
+
+
+def _frame(layout: Layout, width: float, tallest: float) -> Frame:
+    return Frame.around(layout, width, min(tallest, max(layout.height_at(width), 0.35 * width)))
+
+
+def _drawing(
+    painter: MapPainter, figures: DesignFigures | None, frame: Frame, detail: Frame | None = None
+) -> Figure:
+    fonts = painter.report.kit.fonts
+    return Figure(fonts, frame.height, lambda pen, _: painter.paint(pen, frame, figures, detail))
+
+
+def _plate(
+    painter: MapPainter,
+    figures: DesignFigures,
+    frame: Frame,
+    detail: Frame | None,
+    explained: Sequence[DesignFigures],
+) -> list[Flowable]:
+    """A map across the page, with a legend for the designs in `explained`."""
+    report, kit = painter.report, painter.report.kit
+    plate = [_caption(report, figures), _drawing(painter, figures, frame, detail)]
+    if detail:
+        plate.append(kit.text(report.words.say("maps.detail"), 8, "muted", before=4, after=2))
+        plate.append(_drawing(painter, figures, detail))
+    row = max(14, 2 * painter.scale.site_radius(painter.scale.most_regenerating))
+    key = legend(kit.fonts, _legend(painter, explained), kit.width, kit.color("muted"), row)
+    return [*plate, Spacer(0, 3), key]
+
+
+def _pairs(painter: MapPainter, designs: Sequence[DesignFigures], frame: Frame) -> list[Flowable]:
+    report, kit = painter.report, painter.report.kit
+    rows: list[Flowable] = []
+    for start in range(0, len(designs), 2):
+        pair = designs[start : start + 2]
+        blank: list[list[Flowable]] = [[]] * (2 - len(pair))
+        captions = kit.columns([[_caption(report, figures)] for figures in pair] + blank, 10)
+        drawings = kit.columns([[_drawing(painter, figures, frame)] for figures in pair] + blank, 3)
+        rows.append(KeepTogether([captions, drawings]))
+    return rows
 
 
 def _caption(report: Report, figures: DesignFigures) -> Flowable:

@@ -9,13 +9,16 @@ import numpy as np
 from reportlab.lib.colors import Color, white
 
 from tplan.analysis.design import DesignFigures
+from tplan.report.maps.frame import Frame
 from tplan.report.maps.labels import Wish, place_labels
-from tplan.report.maps.layout import Frame
 from tplan.report.maps.outlines import Points
 from tplan.report.pdf.pen import Pen, wrap
 from tplan.report.pdf.report import Report
 
-_THINNEST = 0.4
+_THINNEST = 0.5
+_MOST_LEADERS = 24
+DENSE = 100
+"""With more nodes than this, a map names only its sites and a few landmarks."""
 _CROWDED = 60
 """With more nodes than this, only sites are sure of a name."""
 
@@ -54,8 +57,10 @@ class MapPainter:
     scale: MapScale
     _backdrops: dict[Frame, str] = field(default_factory=dict)
 
-    def paint(self, pen: Pen, frame: Frame, figures: DesignFigures | None) -> None:
-        """Without `figures`, the bare network."""
+    def paint(
+        self, pen: Pen, frame: Frame, figures: DesignFigures | None, detail: Frame | None
+    ) -> None:
+        """Without `figures`, the bare network. The part that `detail` enlarges is boxed."""
         canvas, kit = pen.canvas, self.report.kit
         canvas.saveState()
         window = canvas.beginPath()
@@ -64,6 +69,10 @@ class MapPainter:
         canvas.setLineJoin(1)
         self._backdrop(pen, frame)
         ink = self._links(pen, frame, figures)
+        if detail:
+            canvas.setStrokeColor(kit.color("text"))
+            canvas.setLineWidth(0.6)
+            canvas.rect(*frame.outline_of(detail))
         self._nodes(pen, frame, figures, ink)
         canvas.restoreState()
         canvas.setStrokeColor(kit.color("rule"))
@@ -147,13 +156,14 @@ class MapPainter:
         degree = Counter(index[end] for link in network.links for end in (link.source, link.target))
         others = sorted(set(index.values()) - set(sites), key=lambda node: (-degree[node], node))
         size = scale.font_size - (frame.width < 300)
+        landmarks = _spread_out(frame, list(sites), others) if len(index) > DENSE else others
         names, wishes = {}, []
-        for node in [*sites, *others[:150]][:250]:
+        for rank, node in enumerate([*filter(frame.shows, [*sites, *landmarks])][:200]):
             bold = node in sites
             lines = names[node] = wrap(kit.fonts, network.nodes[node].id, size, 13 * size, 3, bold)
             width = max(kit.fonts.width(line, size, bold) for line in lines) + 2
-            insists = bold or len(index) <= _CROWDED
-            wishes.append(Wish(node, width, 1.15 * size * len(lines), insists))
+            insists = (bold and rank < _MOST_LEADERS) or len(index) <= _CROWDED
+            wishes.append(Wish(node, width, 1.15 * size * len(lines), insists, 40 if bold else 8))
         labels = place_labels(wishes, frame.nodes, radii, ink, (frame.width, frame.height))
 
         places = frame.nodes.tolist()
@@ -179,6 +189,15 @@ class MapPainter:
                 x, y = (left + right) / 2, top - size * (0.92 + 1.15 * row)
                 color = kit.color("text" if bold else "muted")
                 pen.text(x, y, line, size, color, bold=bold, align="centre")
+
+
+def _spread_out(frame: Frame, sites: list[int], others: list[int]) -> list[int]:
+    """Those of `others` that are well away from the sites and from each other."""
+    chosen = list(sites)
+    for node in filter(frame.shows, others):
+        if not chosen or np.hypot(*(frame.nodes[chosen] - frame.nodes[node]).T).min() > 42:
+            chosen.append(node)
+    return chosen[len(sites) :]
 
 
 def _curve(start: Points, end: Points, bow: Points, count: int) -> Points:

@@ -157,7 +157,7 @@ def wrap(
     fonts: Fonts, text: str, size: float, width: float, most: int, bold: bool = False
 ) -> list[str]:
     """At most `most` lines, broken at spaces and hyphens."""
-    lines = []
+    lines: list[str] = []
     while len(lines) < most - 1 and fonts.width(text, size, bold) > width:
         fitting = 1
         while fonts.width(text[: fitting + 1], size, bold) <= width:

@@ -25,7 +25,7 @@ def summary(report: Report) -> list[Flowable]:
     ink = ink_on(kit.color("brand"))
     decision = [
         kit.text(say("summary.title").upper(), 7.5, ink, bold=True, after=3),
-        kit.text(verdict.headline(), 17, ink, bold=True),
+        kit.text(verdict.headline(), 18, ink, bold=True),
     ]
     if grounds := verdict.grounds():
         decision.append(kit.text(" ".join(grounds), 10.5, ink, before=5))
@@ -34,17 +34,17 @@ def summary(report: Report) -> list[Flowable]:
         kit.panel(decision, "brand", 13),
     ]
     if comparison.best:
-        content += [Spacer(0, 14), _tiles(kit, _key_figures(report, comparison.best))]
+        content += [Spacer(0, 18), _tiles(kit, _key_figures(report, comparison.best))]
         content += _comparison(report)
     content += _explanations(report)
     primer = [say("summary.primer")]
     if len(comparison.spec.transponders) > 1:
         primer.append(say("summary.primer_choice"))
     background = [
-        kit.text(say("summary.primer_title"), 8.5, "brand", bold=True, after=1),
-        kit.text(" ".join(primer), 8.5),
+        kit.text(say("summary.primer_title"), 9, "brand", bold=True, after=1),
+        kit.text(" ".join(primer), 9),
     ]
-    content += [Spacer(0, 12), kit.panel(background, "panel", 8)]
+    content += [Spacer(0, 14), kit.panel(background, "panel", 10)]
     page = KeepInFrame(kit.width, kit.height - 1, content, mode="shrink")
     return [Bookmark(say("summary.title")), page, PageBreak()]
 
@@ -113,10 +113,10 @@ def _comparison(report: Report) -> list[Flowable]:
     if any(figures.cost for figures in charted):
         phrase = "summary.chart_growth" if comparison.is_growth else "summary.chart"
         content += [
-            kit.subheading(say(phrase, count=len(charted)), 14),
+            kit.subheading(say(phrase, count=len(charted)), 20),
             *cost_chart(report, charted),
         ]
-    content += [Spacer(0, 6), comparison_table(report, designs[:MOST_DESIGNS])]
+    content += [Spacer(0, 10), comparison_table(report, designs[:MOST_DESIGNS])]
     if len(designs) > MOST_DESIGNS:
         content.append(kit.footnote(say("summary.more", count=len(designs) - MOST_DESIGNS)))
     return content
@@ -167,13 +167,13 @@ def _explanations(report: Report) -> list[Flowable]:
     kit, comparison, verdict = report.kit, report.comparison, report.verdict
 
     def block(title: str, sentences: Sequence[str]) -> list[Flowable]:
-        lines = [kit.text(sentence, 9, after=3) for sentence in sentences]
+        lines = [kit.text(sentence, after=4) for sentence in sentences]
         return [kit.subheading(report.words.say(title)), *lines] if lines else []
 
     savings = [saving for saving in comparison.savings.values() if saving.amount]
     sources = block("source.title", [verdict.source(s) for s in savings[:_MOST_EXPLAINED]])
     certainty = block("certainty.title", verdict.certainty())
-    content = [kit.columns([sources, certainty], 12)] if sources and certainty else certainty
+    content = [kit.columns([sources, certainty], 18)] if sources and certainty else certainty
     reasons = [verdict.why_unplanned(design) for design in comparison.unplanned[:MOST_DESIGNS]]
     unplanned = block("unplanned.title", reasons)
     return [*content, *unplanned] if comparison.best else [*unplanned, *content]

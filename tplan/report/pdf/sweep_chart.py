@@ -64,8 +64,8 @@ class SweepChart:
             self._ribbon(pen, width, xs, base, base + plot_height + 16)
             for curve in self.curves:
                 self._curve(pen, curve, xs, base, plot_height)
-            for number, curve in enumerate(strips):
-                self._strip(pen, curve, width, xs, _AXIS + _STRIP * (len(strips) - number - 0.5))
+            for number, strip in enumerate(strips):
+                self._strip(pen, strip, width, xs, _AXIS + _STRIP * (len(strips) - number - 0.5))
 
         return Figure(self.kit.fonts, base + plot_height + 16 + _RIBBON, paint)
 

@@ -203,9 +203,9 @@ class Study:
             more = words.say("sweeps.more_points", shown=len(points), count=len(result.points))
             content.append(kit.footnote(more))
         for point in [point for point in points if not point.designs][:_MOST_FINDINGS]:
-            values = ", ".join(map(words.exact, point.values))
+            where = ", ".join(map(words.exact, point.values))
             error = shorten(point.error or "", 400)
-            content.append(kit.footnote(words.say("sweeps.error", values=values, error=error)))
+            content.append(kit.footnote(words.say("sweeps.error", values=where, error=error)))
         return content
 
     def _winner(self, point: SweepPoint) -> Cell:
