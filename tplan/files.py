@@ -8,6 +8,7 @@ from pathlib import Path
 from secrets import token_hex
 
 from tplan.errors import InputError
+from tplan.text import printable
 
 _MEGABYTE = 1_000_000
 _CAUSES = {
@@ -29,7 +30,7 @@ def cause(error: OSError) -> str:
 def read_limited(path: Path, megabytes: int) -> bytes:
     """The file's content, unless it is over the limit. A pipe is read up to the limit."""
     limit = megabytes * _MEGABYTE
-    too_big = InputError(f"{path}: cannot read: it is over the limit of {megabytes:,} MB")
+    too_big = _cannot("read", path, f"it is over the limit of {megabytes:,} MB")
     content = bytearray()
     try:
         _refuse_folder(path)
@@ -41,9 +42,9 @@ def read_limited(path: Path, megabytes: int) -> bytes:
                 if len(content) > limit:
                     raise too_big
     except OSError as error:
-        raise InputError(f"{path}: cannot read: {cause(error)}") from error
+        raise _cannot("read", path, cause(error)) from error
     except ValueError as error:
-        raise InputError(f"{path}: cannot read: not a valid file name") from error
+        raise _cannot("read", path, "not a valid file name") from error
     return bytes(content)
 
 
@@ -60,7 +61,11 @@ def write_whole(path: Path, content: bytes) -> None:
         # Windows refuses to replace a file that a viewer holds open.
         locked = isinstance(error, PermissionError) and error.filename2
         advice = ". If another program has it open, close it there" if locked else ""
-        raise InputError(f"{path}: cannot write: {cause(error)}{advice}") from error
+        raise _cannot("write", path, f"{cause(error)}{advice}") from error
+
+
+def _cannot(verb: str, path: Path, why: str) -> InputError:
+    return InputError(f"{printable(str(path))}: cannot {verb}: {why}")
 
 
 def _refuse_folder(path: Path) -> None:

@@ -10,12 +10,14 @@ from tplan.jsontext import format_json
 from tplan.lightpath_json import lightpath_from_json, lightpath_to_json
 from tplan.model import Design, Plan, PointDesign, SweepPoint, SweepResult
 from tplan.reading.documents import read_plan_document
+from tplan.reading.memory import collector_paused
 from tplan.reading.problems import Problem
 from tplan.spec import check_spec
 from tplan.text import quoted
 from tplan.verify import find_design_set_faults, find_faults
 
 
+@collector_paused()
 def load_plan(path: str | PathLike[str]) -> Plan:
     """Read a plan file. Raises InputError unless it is valid for the spec it holds."""
     document, source = read_plan_document(Path(path))

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from tplan.reading.memory import collector_paused
 from tplan.reading.problems import Problem, shown
 from tplan.reading.schema import Format, clean
 from tplan.reading.source import Source
@@ -21,6 +22,7 @@ def check_document(document: object, wanted: Format) -> tuple[dict[str, Any] | N
     return clean(document, wanted)
 
 
+@collector_paused()
 def read_plan_document(path: Path) -> tuple[dict[str, Any], Source]:
     source = Source(path, MAX_PLAN_MEGABYTES)
     document, problems = check_document(source.document, "plan")

@@ -8,6 +8,7 @@ from typing import Any
 from tplan.errors import InputError
 from tplan.model import Spec
 from tplan.reading.documents import MAX_SPEC_MEGABYTES, check_document
+from tplan.reading.memory import collector_paused
 from tplan.reading.problems import MOST_SHOWN, Problem, capped
 from tplan.reading.source import Source
 from tplan.spec.convert import to_spec
@@ -35,6 +36,7 @@ def spec_warnings(spec: Spec) -> list[str]:
     return [str(warning) for warning in find_warnings(spec)]
 
 
+@collector_paused()
 def read_spec(path: Path) -> tuple[Spec, Source]:
     source = Source(path, MAX_SPEC_MEGABYTES)
     spec, problems = check_spec(source.document, path.parent)
