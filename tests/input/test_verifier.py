@@ -56,6 +56,7 @@ def test_the_samples_are_valid():
         ({f"{FIRST}.1.route": []}, "0 nodes and 2 links"),
         ({f"{FIRST}.1.links": ["B--C"]}, "3 nodes and 1 link"),
         ({f"{FIRST}.2": segment("D", "", "long", 1, 2)}, "1 node and 0 links"),
+        ({f"{FIRST}.0": segment("A B A B", "A--B coast coast", "short", 1)}, "a node twice"),
         ({f"{FIRST}.1.route.1": "X"}, 'no node "X"'),
         ({f"{FIRST}.1.links.1": "C--D"}, 'no link "C--D"'),
         ({f"{FIRST}.0.links.0": "B--C"}, 'link "B--C" does not join "A" and "B"'),

@@ -93,6 +93,8 @@ class RouteJudge:
         for node in route:
             if node not in self._nodes:
                 yield f"the spec has no node {quoted(node)}"
+        if len(set(route)) < len(route):
+            yield "its route visits a node twice"
         if not links or len(links) != len(route) - 1:
             yield f"its route has {counted(len(route), 'node')} and {counted(len(links), 'link')}"
             return
