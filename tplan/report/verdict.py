@@ -30,8 +30,9 @@ class Verdict:
             return say(
                 "verdict.nothing_to_buy" if comparison.spec.demands else "verdict.no_traffic"
             )
+        phrase = "verdict.extend" if comparison.is_growth else "verdict.build"
         return say(
-            "verdict.extend" if comparison.is_growth else "verdict.build",
+            f"{phrase}_alone" if len(comparison.plan.designs) == 1 else phrase,
             design=self.words.design(best.name),
             cost=self.words.money_in_words(best.cost),
         )
@@ -91,6 +92,9 @@ class Verdict:
         return sentences
 
     def why_unplanned(self, design: Design) -> str:
+        name, widest = self.words.design(design.name), self.comparison.widest
+        if design.status == "unknown" and widest and self.comparison.impossible:
+            design = widest  # What no mix of types can do, no single type can.
         reason = design.reason or self.words.say("unplanned.no_reason")
         # A reason may open by saying what the phrase around it says.
         reason = re.sub(rf"(?i)^{re.escape(design.name)} cannot work: ", "", reason).strip()
@@ -98,7 +102,7 @@ class Verdict:
         if design.status == "infeasible" and design.scope == "shortest-routes":
             phrase += "_scope"
         reason = shorten(reason if reason.endswith((".", "?", "!")) else f"{reason}.", 900)
-        return self.words.say(phrase, design=self.words.design(design.name), reason=reason)
+        return self.words.say(phrase, design=name, reason=reason)
 
     def reach_needed(self, tolerance: ReachTolerance) -> str:
         reach = tolerance.transponder.reach_km
@@ -124,7 +128,7 @@ class Verdict:
         crossing = break_even.above if above else break_even.below
         if crossing is None:
             return None
-        price = self.words.price(crossing.price, "up" if above else "down")
+        price = self.words.threshold(crossing.price, "up" if above else "down")
         return self.words.say(phrase, price=price, other=self.words.design(crossing.rival))
 
     def break_even_line(self, break_even: BreakEven) -> str:
@@ -156,22 +160,26 @@ class Verdict:
             return [words.say("verdict.one_type")]
         if not comparison.savings:
             return [words.say("verdict.only_plan")]
+        savings = comparison.savings.values()
+        rivals = [saving for saving in savings if saving.amount or not saving.against.may_mix]
         sentences = []
-        if any(saving.against.may_mix for saving in comparison.savings.values()):
-            proven = comparison.gap == 0 and not comparison.shortest_routes_only
-            phrase = "mixing_saves_nothing" if proven else "mixing_found_nothing"
-            sentences.append(words.say(f"verdict.{phrase}"))
-        rivals = [s for s in comparison.savings.values() if s.amount or not s.against.may_mix]
         if tied := [words.design(s.against.name) for s in rivals if not s.amount]:
-            sentences.append(words.say("verdict.same_cost", others=words.join(tied)))
+            sentences.append(
+                words.say("verdict.same_cost", others=words.join(tied), count=len(tied))
+            )
         elif rivals:
             closest = rivals[0]
+            phrase = "saves" if len(rivals) == len(savings) else "saves_single"
             sentences.append(
                 words.say(
-                    "verdict.saves_in_doubt" if closest.in_doubt else "verdict.saves",
+                    "verdict.saves_in_doubt" if closest.in_doubt else f"verdict.{phrase}",
                     saving=words.money(closest.amount),
                     share=words.percent(closest.share),
                     other=words.design(closest.against.name),
                 )
             )
+        if any(saving.against.may_mix for saving in savings):
+            proven = comparison.gap == 0 and not comparison.shortest_routes_only
+            phrase = "mixing_saves_nothing" if proven else "mixing_found_nothing"
+            sentences.append(words.say(f"verdict.{phrase}"))
         return sentences

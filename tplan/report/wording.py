@@ -46,12 +46,8 @@ class Wording:
         self, value: float, decimals: int | None = None, rounding: Rounding = "nearest"
     ) -> str:
         places = decimals_needed(value) if decimals is None else decimals
-        if rounding != "nearest":
-            # The inner round keeps noise such as 1060.0000000001 from costing a whole step.
-            steps = round(value * 10**places, 6)
-            value = (math.ceil(steps) if rounding == "up" else math.floor(steps)) / 10**places
         marks = {ord(","): self.template.thousands, ord("."): self.template.decimal}
-        return f"{value:z,.{places}f}".translate(marks)
+        return f"{_rounded(value, places, rounding):z,.{places}f}".translate(marks)
 
     def exact(self, value: float) -> str:
         """An input, with every decimal that it was given."""
@@ -71,15 +67,22 @@ class Wording:
             return self.money(value)
         return self.say("common.cost_units", amount=self.amount(value), count=value)
 
-    def price(self, value: float, rounding: Rounding = "nearest") -> str:
-        decimals = decimals_needed(value)
-        cents = self.currency and decimals == 1
-        return self.with_currency(self.number(value, 2 if cents else decimals, rounding))
+    def price(self, value: float) -> str:
+        """As it was given."""
+        cents = self.currency and decimals_needed(value) == 1 and round(value, 1) == value
+        return self.with_currency(self.number(value, 2) if cents else self.exact(value))
+
+    def threshold(self, value: float, rounding: Rounding) -> str:
+        """A price that was worked out, to about four digits."""
+        magnitude = math.floor(math.log10(value)) if value > 0 else 0
+        places = 0 if magnitude >= 3 else max(2, 2 - magnitude)
+        return self.price(_rounded(value, places, rounding))
 
     def with_currency(self, amount: str) -> str:
         if not self.currency:
             return amount
-        return self.say("common.money", amount=amount, currency=shorten(self.currency, 20))
+        phrase = "common.money" if self.currency[-1].isalpha() else "common.money_symbol"
+        return self.say(phrase, amount=amount, currency=shorten(self.currency, 20))
 
     def cost_heading(self) -> str:
         if not self.currency:
@@ -125,6 +128,16 @@ class Wording:
         if len(items) < 2:
             return "".join(items)
         return self.say("common.list", others=", ".join(items[:-1]), last=items[-1])
+
+
+def _rounded(value: float, places: int, rounding: Rounding) -> float:
+    if rounding == "nearest":
+        return value
+    # The inner round keeps noise such as 1060.0000000001 from costing a whole step.
+    steps = round(value * 10.0**places, 6)
+    return round(
+        (math.ceil(steps) if rounding == "up" else math.floor(steps)) / 10.0**places, places
+    )
 
 
 def decimals_needed(value: float) -> int:

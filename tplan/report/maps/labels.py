@@ -58,9 +58,9 @@ def place_labels(
         free = (_overlaps(boxes, taken) == 0) & (crossed == 0)
         free &= (_distances(boxes, nodes[is_large]) > radii[is_large] + 0.5).all(axis=1)
         free &= (boxes[:, :2] >= 2).all(axis=1) & (boxes[:, 2:] <= np.subtract(size, 2)).all(axis=1)
-        # Without a leader, a name right beside another node could be read as that node's.
+        # A name right beside another node could be read as that node's.
         too_close = _distances(boxes, nodes[rivals]) < radii[rivals] + 2 * _BESIDE
-        misleading = (gaps == _BESIDE) * too_close.sum(axis=1)
+        misleading = too_close.sum(axis=1)
         if not wish.insists:
             free &= (covered <= wish.tolerance) & (misleading == 0)
         if not free.any():

@@ -16,7 +16,7 @@ def cost_chart(report: Report, designs: Sequence[DesignFigures]) -> list[Flowabl
     kit, words, fonts = report.kit, report.words, report.kit.fonts
     dearest = max(figures.cost for figures in designs)
     names = [words.design(figures.name) for figures in designs]
-    label_width = min(150, max(fonts.width(name, _SIZE, bold=True) for name in names) + 1)
+    label_width = min(165, max(fonts.width(name, _SIZE, bold=True) for name in names) + 1)
     total_width = fonts.width(words.money(dearest), 9.5, bold=True) + 8
     pitch = 34 if len(designs) <= 4 else 23
     stacks = [_parts(report, figures) for figures in designs]
@@ -26,7 +26,7 @@ def cost_chart(report: Report, designs: Sequence[DesignFigures]) -> list[Flowabl
         for row, (figures, name, stack) in enumerate(zip(designs, names, stacks, strict=True)):
             middle, half = (len(designs) - row - 0.5) * pitch, 0.34 * pitch
             bold = figures is report.comparison.best
-            lines = wrap(fonts, name, _SIZE, label_width, 2, bold)
+            lines = wrap(fonts, name, _SIZE, label_width, pitch // 11, bold)
             for number, line in enumerate(lines):
                 y = middle - 3 + 10 * ((len(lines) - 1) / 2 - number)
                 pen.text(0, y, line, _SIZE, kit.color("text"), bold=bold)
@@ -35,7 +35,7 @@ def cost_chart(report: Report, designs: Sequence[DesignFigures]) -> list[Flowabl
                 length, amount = cost * scale, words.amount(cost)
                 pen.box(x, middle - half, length, 2 * half, color)
                 pen.line([(x, middle - half), (x, middle + half)], white, 0.8)
-                if fonts.width(amount, 7.5) + 6 < length:
+                if len(stack) > 1 and fonts.width(amount, 7.5) + 6 < length:
                     pen.text(
                         x + length / 2, middle - 2.7, amount, 7.5, ink_on(color), align="centre"
                     )

@@ -34,7 +34,7 @@ def render(kit: Kit, story: Sequence[Flowable], *, title: str, label: str, foote
         pen, page = Pen(canvas, kit.fonts), canvas.getPageNumber()
         canvas.saveState()
         head = label.upper() if page == 1 else f"{label} · {title}"
-        head = fit(kit.fonts, head, 8, kit.width - _LOGO_BOX[0] - 10, bold=page == 1)
+        head = fit(kit.fonts, head, 8, kit.width - (_LOGO_BOX[0] + 10 if logo else 0), page == 1)
         pen.text(SIDE_MARGIN, height - 40, head, 8, muted, bold=page == 1)
         pen.line([(SIDE_MARGIN, height - 47), (right, height - 47)], kit.color("brand"), 0.9)
         if logo:

@@ -44,7 +44,7 @@ def bill(report: Report) -> list[Flowable]:
         if order.new_sites:
             rows[-2].append("")
         rows[-1].append("" if order.new_watts is None else words.kw(order.new_watts))
-    intro = kit.intro(say("bill.intro", design=words.design(best.name)))
+    intro = kit.intro(say("bill.intro", design=report.best_name))
     table = grid(kit, header, rows, strong=len(rows) - 1)
     content: list[Flowable] = [KeepTogether([*kit.heading(say("bill.title")), intro, table])]
     designs = [*(figures.design for figures in comparison.ranked), *comparison.unplanned]
@@ -91,7 +91,7 @@ def sites(report: Report) -> list[Flowable]:
     ]
     content = [
         *kit.heading(say("sites.title")),
-        kit.intro(say("sites.intro", design=words.design(best.name))),
+        kit.intro(say("sites.intro", design=report.best_name)),
         grid(kit, [say("sites.site"), *map(shorten, types), *columns], rows),
     ]
     if len(shown) < len(best.bill.sites):
@@ -132,7 +132,7 @@ def growth(report: Report) -> list[Flowable]:
         power = order.installed_watts, order.new_watts or 0, order.watts
         rows.append([say("bill.power"), *map(words.kw, power)])
     header = [say("bill.item"), say("growth.installed"), say("growth.new"), say("common.total")]
-    intro = kit.intro(say("growth.intro", design=words.design(best.name)))
+    intro = kit.intro(say("growth.intro", design=report.best_name))
     content: list[Flowable] = [
         KeepTogether([*kit.heading(say("growth.title")), intro, grid(kit, header, rows)])
     ]

@@ -33,7 +33,7 @@ def links(report: Report) -> list[Flowable]:
 
     keys = ["link", "length", "channels", *(["capacity", "spare", "fill"] * limited)]
     phrase = "links.intro" if limited else "links.intro_unlimited"
-    intro = say(phrase, design=words.design(best.name), count=best.highest_wavelength)
+    intro = say(phrase, design=report.best_name, count=best.highest_wavelength)
     table = grid(kit, [say(f"links.{key}") for key in keys], [row(load) for load in busiest])
     return [KeepTogether([*kit.heading(say("links.title")), kit.intro(intro), table])]
 
@@ -43,7 +43,7 @@ def failures(report: Report) -> list[Flowable]:
     best = comparison.best
     if best is None or not comparison.spec.demands:
         return []
-    content, name = kit.heading(say("failures.title")), words.design(best.name)
+    content, name = kit.heading(say("failures.title")), report.best_name
     worst = worst_first(best.cuts)[: _listed(report)]
     if not worst:
         content.append(kit.text(say("failures.none", design=name)))
@@ -74,7 +74,7 @@ def tolerance(report: Report) -> list[Flowable]:
     best, verdict, rules = comparison.best, report.verdict, comparison.spec.reach
     if best is None or not best.tolerances:
         return []
-    name = words.design(best.name)
+    name = report.best_name
     rows = [
         [
             shorten(item.transponder.name),

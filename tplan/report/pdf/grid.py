@@ -92,7 +92,7 @@ def _widths(kit: Kit, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> 
     for title, column in zip(header, zip(*rows, strict=True), strict=True):
         whole = measure(title, _HEADER_SIZE, bold=True)
         words = (measure(word, _HEADER_SIZE, bold=True) for word in title.split())
-        needed.append(max(whole * 0.4, *words, *map(natural, set(column))) + padding)
+        needed.append(max(whole * 0.62, *words, *map(natural, set(column))) + padding)
         wanted.append(max(needed[-1], whole + padding))
     if sum(wanted) <= kit.width:
         return [width + (kit.width - sum(wanted)) / len(wanted) for width in wanted]

@@ -1,7 +1,8 @@
 """The report's paragraphs, headings and panels, in the template's look."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Paragraph, Table, TableStyle
 
 from tplan.report.pdf.fonts import Fonts
+from tplan.report.pdf.pen import Figure, Pen
 from tplan.report.template import Template
 from tplan.report.wording import Wording
 from tplan.text import printable
@@ -109,6 +111,22 @@ class Kit:
     def section(self, content: list[Flowable], rows: int) -> list[Flowable]:
         """Keeps a short table on one page. A long one may break, but not right at its start."""
         return [KeepTogether(content)] if rows <= 12 else [CondPageBreak(170), *content]
+
+    def on_one_page(self, content: Callable[[], Sequence[Flowable]]) -> Figure:
+        """Set smaller if it must be. Tables keep their first widths, so each try starts anew."""
+        zoom = 1.0
+        while True:
+            stack = self.columns([content()])
+            _, height = stack.wrap(self.width / zoom, math.inf)
+            if height * zoom < self.height:
+                break
+            zoom *= min(0.98, math.sqrt(self.height / (height * zoom)))
+
+        def paint(pen: Pen, _: float) -> None:
+            pen.canvas.scale(zoom, zoom)
+            stack.drawOn(pen.canvas, 0, 0)
+
+        return Figure(self.fonts, height * zoom, paint)
 
     def panel(self, content: Sequence[Flowable], color: str, padding: float = 10) -> Table:
         style = self._frame(padding + 2, padding)

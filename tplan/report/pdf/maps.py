@@ -8,12 +8,14 @@ from reportlab.lib.colors import Color
 from reportlab.platypus import Flowable, KeepTogether, Spacer
 
 from tplan.analysis.design import DesignFigures
+from tplan.model import Network
 from tplan.report.maps.frame import Frame
 from tplan.report.maps.layout import Layout, lay_out
 from tplan.report.pdf.kit import GUTTER
 from tplan.report.pdf.network_map import DENSE, MapPainter, MapScale
 from tplan.report.pdf.pen import Figure, Key, Pen, legend
 from tplan.report.pdf.report import Report
+from tplan.report.wording import shorten
 
 _MOST_MAPS = 13
 
@@ -24,7 +26,8 @@ def maps(report: Report) -> list[Flowable]:
     layout, nodes = lay_out(network), len(network.nodes)
     channels = (load.channels for figures in designs for load in figures.loads)
     regenerating = (site.regenerating for figures in designs for site in figures.bill.sites)
-    painter = MapPainter(report, MapScale(nodes, max([1, *channels]), max([1, *regenerating])))
+    scale = MapScale(nodes, max([1, *channels]), max([1, *regenerating]))
+    painter = MapPainter(report, scale, _aliases(network))
 
     # Small networks and long lists of designs put the alternatives two to a row.
     long_names = any(len(node.id) > 14 for node in network.nodes)
@@ -49,11 +52,11 @@ def maps(report: Report) -> list[Flowable]:
         ),
     ]
     if not designs:
-        return [KeepTogether([*opening, _drawing(painter, None, main)])]
+        return [KeepTogether([*opening, _drawing(painter, None, main)]), *_alias_key(painter)]
 
     best, *others = designs
     first = _plate(painter, best, main, detail, designs if paired else [best])
-    content: list[Flowable] = [KeepTogether([*opening, *first])]
+    content: list[Flowable] = [KeepTogether([*opening, *first]), *_alias_key(painter)]
     if paired:
         content += _pairs(painter, others, _frame(layout, (kit.width - GUTTER) / 2, 180))
     else:
@@ -62,6 +65,23 @@ def maps(report: Report) -> list[Flowable]:
     if undrawn := len(comparison.ranked) - len(designs):
         content.append(kit.footnote(say("maps.more", count=undrawn)))
     return content
+
+
+def _aliases(network: Network) -> dict[str, str]:
+    """Numbers for long names, unless they are few enough to wrap or too many to list."""
+    long = [node.id for node in network.nodes if len(node.id) > 28]
+    if not 3 <= len(long) <= 80 or len(network.nodes) > DENSE:
+        return {}
+    return {name: f"#{number}" for number, name in enumerate(long, 1)}
+
+
+def _alias_key(painter: MapPainter) -> list[Flowable]:
+    kit = painter.report.kit
+    entries: list[list[Flowable]] = [
+        [kit.text(shorten(name), 7.5, "muted", lead_in=alias)]
+        for name, alias in painter.aliases.items()
+    ]
+    return [kit.columns([*entries, []][n : n + 2], 3) for n in range(0, len(entries), 2)]
 
 
 def _frame(layout: Layout, width: float, tallest: float) -> Frame:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -55,6 +55,8 @@ class MapScale:
 class MapPainter:
     report: Report
     scale: MapScale
+    aliases: Mapping[str, str]
+    """What to write in place of names that are too long for the map."""
     _backdrops: dict[Frame, str] = field(default_factory=dict)
 
     def paint(
@@ -159,8 +161,10 @@ class MapPainter:
         landmarks = _spread_out(frame, list(sites), others) if len(index) > DENSE else others
         names, wishes = {}, []
         for rank, node in enumerate([*filter(frame.shows, [*sites, *landmarks])][:200]):
-            bold = node in sites
-            lines = names[node] = wrap(kit.fonts, network.nodes[node].id, size, 13 * size, 3, bold)
+            bold, name = node in sites, network.nodes[node].id
+            lines = names[node] = wrap(
+                kit.fonts, self.aliases.get(name, name), size, 13 * size, 3, bold
+            )
             width = max(kit.fonts.width(line, size, bold) for line in lines) + 2
             insists = (bold and rank < _MOST_LEADERS) or len(index) <= _CROWDED
             wishes.append(Wish(node, width, 1.15 * size * len(lines), insists, 40 if bold else 8))
@@ -176,6 +180,10 @@ class MapPainter:
                 )
         for node in others:
             self.node(pen, *places[node])
+        # Among hundreds of small dots, a heavier one shows which a name belongs to.
+        for label in labels if len(index) > DENSE else ():
+            x, y = places[label.node]
+            pen.marker(x, y, 1.9, kit.color("text"), white, edge_width=0.5)
         for node, site in sites.items():
             self.site(pen, places[node][0], places[node][1], radii[node], new=site.is_new_site)
         for label in labels:

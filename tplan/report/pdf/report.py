@@ -37,6 +37,12 @@ class Report:
     def verdict(self) -> Verdict:
         return Verdict(self.comparison, self.words)
 
+    @property
+    def best_name(self) -> str:
+        """For "the ... design" in a section's opening, where a long name would be a mouthful."""
+        name = self.words.design(self.comparison.ranked[0].name)
+        return name if len(name) <= 30 else self.words.say("summary.recommended")
+
     @cached_property
     def shades(self) -> list[Shade]:
         """One for each type. If colours run out, the types of the dearer designs share a grey."""

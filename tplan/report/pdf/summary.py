@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from reportlab.platypus import Flowable, KeepInFrame, PageBreak, Spacer
+from reportlab.platypus import Flowable, PageBreak, Spacer
 
 from tplan.analysis.design import DesignFigures
 from tplan.model import Design
@@ -21,10 +21,21 @@ Tile = tuple[str, str, str]
 
 
 def summary(report: Report) -> list[Flowable]:
+    page = report.kit.on_one_page(lambda: _content(report))
+    return [Bookmark(report.words.say("summary.title")), page, PageBreak()]
+
+
+def _content(report: Report) -> list[Flowable]:
     kit, say, comparison, verdict = report.kit, report.words.say, report.comparison, report.verdict
     ink = ink_on(kit.color("brand"))
     decision = [
-        kit.text(say("summary.title").upper(), 7.5, ink, bold=True, after=3),
+        kit.text(
+            say("summary.title" if comparison.best else "summary.result").upper(),
+            7.5,
+            ink,
+            bold=True,
+            after=3,
+        ),
         kit.text(verdict.headline(), 18, ink, bold=True),
     ]
     if grounds := verdict.grounds():
@@ -44,9 +55,7 @@ def summary(report: Report) -> list[Flowable]:
         kit.text(say("summary.primer_title"), 9, "brand", bold=True, after=1),
         kit.text(" ".join(primer), 9),
     ]
-    content += [Spacer(0, 14), kit.panel(background, "panel", 10)]
-    page = KeepInFrame(kit.width, kit.height - 1, content, mode="shrink")
-    return [Bookmark(say("summary.title")), page, PageBreak()]
+    return [*content, Spacer(0, 14), kit.panel(background, "panel", 10)]
 
 
 def title_block(kit: Kit, name: str, description: str | None) -> list[Flowable]:

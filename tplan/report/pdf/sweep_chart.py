@@ -11,6 +11,7 @@ from tplan.analysis.sweep import Line, best_design, design_at
 from tplan.model import SweepPoint
 from tplan.report.pdf.kit import Kit
 from tplan.report.pdf.pen import Figure, Pen, fit, ink_on
+from tplan.report.sweep_findings import key_name
 
 _SIZE, _STRIP, _RIBBON, _AXIS = 7.5, 11, 13, 26
 CHANGE_DASH = (3, 2)
@@ -113,7 +114,7 @@ class SweepChart:
                 half = kit.fonts.width(label, _SIZE) / 2
                 pen.text(min(x, width - half), _AXIS - 11.5, label, _SIZE, muted, align="centre")
                 last = x
-        key = fit(kit.fonts, self.line.key, _SIZE, width - left, bold=True)
+        key = fit(kit.fonts, key_name(kit.words, self.line.key), _SIZE, width - left, bold=True)
         pen.text((left + width) / 2, 3, key, _SIZE, muted, bold=True, align="centre")
 
     def _ribbon(self, pen: Pen, width: float, xs: list[float], base: float, top: float) -> None:

@@ -1,6 +1,6 @@
 """A what-if study: its findings, its charts and the table of its points."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -21,10 +21,11 @@ from tplan.report.pdf.grid import Cell, Row, grid
 from tplan.report.pdf.kit import Kit
 from tplan.report.pdf.pen import Key, Pen, legend
 from tplan.report.pdf.sweep_chart import CHANGE_DASH, Curve, SweepChart, cross, ticks
+from tplan.report.sweep_findings import key_name, settings_text, sweep_findings
 from tplan.report.wording import Wording, shorten
 
 _SHAPES = [(4, 45), (3, 0), (4, 0), (3, 180), (5, 0), (3, 90), (3, 270)]
-_MOST_FINDINGS = 8
+_MOST_ERRORS = 8
 _MOST_COLUMNS = 8
 _ROWS_AT_ONCE = 200
 """reportlab's time to split a table over pages grows with the square of its rows."""
@@ -54,11 +55,16 @@ class Study:
 
     def content(self, most_charts: int, most_points: int | None = None) -> list[Flowable]:
         kit, say, first = self.kit, self.words.say, self._lines[0]
-        others = self.words.join([shorten(key) for key, _ in first.held])
+        others = self.words.join([key_name(self.words, key) for key, _ in first.held])
         intro = say(
-            "sweeps.intro_grid" if others else "sweeps.intro", key=shorten(first.key), others=others
+            "sweeps.intro_grid" if others else "sweeps.intro",
+            key=key_name(self.words, first.key),
+            others=others,
         )
-        findings = [kit.text(finding, after=2) for finding in self._findings()]
+        findings = [
+            kit.text(finding, after=2)
+            for finding in sweep_findings(self.words, self.result, self._lines)
+        ]
         opening = [
             *kit.heading(say("sweeps.title", name=shorten(self.result.name, 200))),
             kit.intro(intro, say("certainty.scope") if self.shortest_routes_only else ""),
@@ -67,54 +73,6 @@ class Study:
         ]
         charts = self._charts(most_charts) if self._costs else []
         return [KeepTogether([*opening, *charts[:2]]), *charts[2:], *self._table(most_points)]
-
-    def _findings(self) -> list[str]:
-        words, points = self.words, self.result.points
-        findings = [
-            f"{self._settings(line)}: {finding}" if line.held else finding
-            for line in self._lines
-            for finding in self._changes(line)
-        ]
-        if len(findings) > _MOST_FINDINGS:
-            more = words.say("sweeps.more_findings", count=len(findings) - _MOST_FINDINGS)
-            findings[_MOST_FINDINGS:] = [more]
-        winners = {best.name: None for point in points if (best := best_design(point))}
-        if len(winners) == 1:
-            proven = all(best_is_established(point) for point in points if best_design(point))
-            phrase = "sweeps.always" if proven else "sweeps.always_in_doubt"
-            findings.insert(0, words.say(phrase, design=words.design(*winners)))
-        elif not winners:
-            findings.insert(0, words.say("sweeps.no_plan"))
-        elif not any(line.best_changes for line in self._lines):
-            designs = words.join([words.design(name) for name in winners])
-            findings.insert(0, words.say("sweeps.by_setting", designs=designs))
-        if failed := sum(not point.designs for point in points):
-            findings.append(words.say("sweeps.failed", count=failed))
-        return findings
-
-    def _changes(self, line: Line) -> Iterator[str]:
-        words = self.words
-        for change in line.best_changes:
-            yield words.say(
-                "sweeps.change" if change.established else "sweeps.change_in_doubt",
-                before=words.exact(change.before),
-                after=words.exact(change.after),
-                old=words.design(change.old),
-                new=words.design(change.new),
-            )
-        for edge in line.feasibility_edges:
-            yield words.say(
-                "sweeps.edge",
-                design=words.design(edge.design),
-                feasible=words.exact(edge.feasible_at),
-                infeasible=words.exact(edge.infeasible_at),
-            )
-
-    def _settings(self, line: Line) -> str:
-        say, exact = self.words.say, self.words.exact
-        return ", ".join(
-            say("sweeps.setting", key=shorten(k), value=exact(v)) for k, v in line.held
-        )
 
     def _curves(self) -> list[Curve]:
         colors = self.kit.template.type_colors
@@ -135,7 +93,7 @@ class Study:
         spread = [self._lines[round(n * (count - 1) / (shown - 1))] for n in range(shown)]
         panels: list[list[Flowable]] = [
             [
-                kit.text(self._settings(line), 8.5, bold=True, after=3),
+                kit.text(settings_text(self.words, line.held), 8.5, bold=True, after=3),
                 SweepChart(kit, line, curves, levels).figure(105),
             ]
             for line in spread
@@ -177,7 +135,7 @@ class Study:
     def _table(self, most: int | None) -> list[Flowable]:
         kit, words, result = self.kit, self.words, self.result
         points, names = result.points[:most], design_names(result)
-        header = [shorten(key).replace(".", " ") for key in result.keys]
+        header = [key_name(words, key) for key in result.keys]
         rows: list[Row] = []
         if len(header) + len(names) < _MOST_COLUMNS:
             header += [*map(words.design, names), words.say("sweeps.best")]
@@ -202,8 +160,8 @@ class Study:
         if len(points) < len(result.points):
             more = words.say("sweeps.more_points", shown=len(points), count=len(result.points))
             content.append(kit.footnote(more))
-        for point in [point for point in points if not point.designs][:_MOST_FINDINGS]:
-            where = ", ".join(map(words.exact, point.values))
+        for point in [point for point in points if not point.designs][:_MOST_ERRORS]:
+            where = settings_text(words, list(zip(result.keys, point.values, strict=True)))
             error = shorten(point.error or "", 400)
             content.append(kit.footnote(words.say("sweeps.error", values=where, error=error)))
         return content
