@@ -128,7 +128,7 @@ def _column(text: str) -> tuple[str, str]:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not ROLE=HEADER, with one of the roles {', '.join(ROLES)}"
         )
-    return role, clean_text(header)
+    return clean_text(header), role
 
 
 def run(args: argparse.Namespace) -> int:
@@ -147,7 +147,10 @@ def run(args: argparse.Namespace) -> int:
     if args.into:
         base = existing_spec(args.into, out)
     else:
-        name = next((draft.name for draft in drafts if draft.name), out.stem.strip() or "Network")
+        name = next(
+            (draft.name for draft in drafts if draft.name and draft.links),
+            out.stem.strip() or "Network",
+        )
         base = starter_spec(printable(name)[:200])
     try:
         imported = assemble(drafts, base, options)

@@ -34,7 +34,7 @@ def split_unit(cell: Cell) -> tuple[Cell, str]:
 
 def _readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that the text allows."""
-    text = text.replace("−", "-").removeprefix("'")
+    text = text.replace("−", "-").removeprefix("'").strip("$€£ ")
     readings = {}
     for style, syntax in _SYNTAX.items():
         if len(text) <= _LONGEST and syntax.fullmatch(text) and re.match(r"[+-]?[.,]?\d", text):
@@ -61,6 +61,7 @@ class NumberStyle:
         self._style = decimal or (next(iter(styles)) if len(styles) == 1 else None)
         # Programs that part cells with commas write decimal points.
         self._point_is_decimal = delimiter == "," and not styles
+        self.notes: list[str] = []
 
     def read(self, cell: Cell, where: str) -> float:
         if not isinstance(cell, str):
@@ -73,8 +74,14 @@ class NumberStyle:
             return number(readings[self._style], where)
         if self._stated:
             raise InputError(f"{where}: {quoted(cell)} does not fit --decimal {self._stated}")
-        if len(set(readings.values())) == 1 or (self._point_is_decimal and "," not in cell):
+        if len(set(readings.values())) == 1:
             return number(next(iter(readings.values())), where)
+        if self._point_is_decimal:
+            self.notes = self.notes or [
+                f"Read {quoted(cell)} as {readings['point']:g}, as is usual where commas part the "
+                f"cells. --decimal comma makes it {readings['comma']:g}."
+            ]
+            return number(readings["point"], where)
         raise InputError(
             f"{where}: {quoted(cell)} is {readings['point']:g} with --decimal point and "
             f"{readings['comma']:g} with --decimal comma. Give one of the two."

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from tplan.importers.options import LIGHTPATHS, ImportOptions
@@ -84,13 +85,20 @@ def traffic_unit(text: str) -> str | None:
     return LIGHTPATHS if re.search("lightpaths|wavelengths|lambdas|channels", lower) else None
 
 
+def with_columns_among(headers: Iterable[object], options: ImportOptions) -> ImportOptions:
+    """A column chosen for one file must not displace the usual ones of another."""
+    present = {folded(str(header)) for header in headers} if options.columns else set()
+    chosen = {header: role for header, role in options.columns.items() if folded(header) in present}
+    return replace(options, columns=chosen)
+
+
 def meaning(header: str, options: ImportOptions) -> Meaning:
     usual = _usual_meaning(header[:_LONGEST_HEADER])
-    for role, chosen in options.columns.items():
+    for chosen, role in options.columns.items():
         if folded(chosen) == folded(header):
             unit = {"km": length_unit, "traffic": traffic_unit}.get(role)
             return Meaning(role, unit(header) if unit else None)
-    return Meaning(None) if usual.role in options.columns else usual
+    return Meaning(None) if usual.role in options.columns.values() else usual
 
 
 @lru_cache(maxsize=4096)

@@ -85,6 +85,8 @@ def _decode_code_page(content: bytes, origin: str) -> tuple[str, list[str]]:
     readings = "; ".join(
         f"--encoding {page} gives {quoted(' '.join(words[page][:4]))}" for page in fitting or words
     )
+    if not fitting:
+        readings += ". East Asian code pages are cp932, gbk, cp949 and cp950."
     raise InputError(
         f"{origin}: not UTF-8, and its code page is unclear. "
         f"Save it as UTF-8, or name its --encoding. {readings}".strip()
@@ -94,7 +96,7 @@ def _decode_code_page(content: bytes, origin: str) -> tuple[str, list[str]]:
 def _fits(word: str, page: str) -> bool:
     beyond_ascii = "".join(letter for letter in word if not letter.isascii())
     if page in _OTHER_SCRIPTS:
-        if beyond_ascii != word:
+        if beyond_ascii != word or not (word.islower() or word.isupper() or word.istitle()):
             return False
     elif beyond_ascii == word and len(word) > 2:
         return False

@@ -10,7 +10,7 @@ from tplan.errors import InputError
 from tplan.files import read_limited
 from tplan.importers.decoding import decode
 from tplan.importers.delimited import read_delimited
-from tplan.importers.draft import Draft
+from tplan.importers.draft import Draft, check_size
 from tplan.importers.gnpy_json import read_gnpy_json
 from tplan.importers.gnpy_workbook import read_gnpy_workbook
 from tplan.importers.messages import Problems, quoted
@@ -34,6 +34,16 @@ def read_files(paths: Sequence[Path], options: ImportOptions) -> list[Draft]:
     for path in dict.fromkeys(paths):
         with problems.gathering():
             drafts += _read_file(path, options)
+    problems.raise_any()
+    found = {header for draft in drafts for header in draft.chosen_columns}
+    for header, role in options.columns.items():
+        if header not in found:
+            problems.add(f"--column {role}={header}: no file has such a column or attribute")
+    for draft in drafts:
+        with problems.gathering():
+            check_size(draft.origin, "nodes", len(draft.nodes))
+            check_size(draft.origin, "links", len(draft.links))
+            check_size(draft.origin, "demands", len(draft.demands))
     problems.raise_any()
     return drafts
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from tplan.errors import InputError
+from tplan.importers.options import MAX_RECORDS
 from tplan.text import counted
 
 Point = tuple[float, float]
@@ -70,6 +72,8 @@ class Draft:
     """The stated lengths are straight lines between the nodes."""
     node_order: list[str] = field(default_factory=list)
     """Names that stand for the network's first node, its second, and so on."""
+    chosen_columns: list[str] = field(default_factory=list)
+    """The headers named with --column that were found here."""
     notes: list[str] = field(default_factory=list)
 
     def summary(self) -> str:
@@ -77,6 +81,11 @@ class Draft:
         parts = (("node", self.nodes), (links, self.links), ("demand", self.demands))
         held = ", ".join(counted(len(items), noun) for noun, items in parts if items)
         return f"{self.origin} ({self.format}): {held or 'nothing'}"
+
+
+def check_size(origin: str, kind: str, count: int) -> None:
+    if count > MAX_RECORDS[kind]:
+        raise InputError(f"{origin}: more than the limit of {MAX_RECORDS[kind]:,} {kind}")
 
 
 def in_degree_range(x: float, y: float) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from statistics import median
+from typing import Any
 
 from tplan.geo import great_circle_km
 from tplan.importers.draft import Draft, DraftLink, Point
@@ -41,7 +42,7 @@ def interpolate(places: Mapping[str, Point], links: Sequence[DraftLink]) -> dict
     with_hub: nx.Graph[object] = nx.Graph(graph.edges)
     with_hub.add_edges_from((hub, name) for name in places)
     blocks = [block for block in nx.biconnected_components(with_hub) if hub in block]
-    between = {name for block in blocks for name in block if isinstance(name, str)}
+    between: set[Any] = set().union(*blocks)
     unplaced = [name for name in graph if name in between and name not in places]
     if not unplaced:
         return {}

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, tostring
 import networkx as nx
 
 from tplan.errors import InputError
-from tplan.importers.draft import Draft
+from tplan.importers.draft import Draft, check_size
 from tplan.importers.geometry import forget_schematic_coordinates
 from tplan.importers.graph import read_graph
 from tplan.importers.messages import library_errors, listed, quoted
@@ -17,16 +17,22 @@ from tplan.importers.options import ImportOptions
 from tplan.importers.values import as_object, clean_name, clean_text
 from tplan.reading.syntax import MAX_NESTING
 
-_GML_TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]')
+_GML_TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|\b(?:node|edge)\b')
+_GML_RECORDS = {"node": "nodes", "edge": "links"}
 _GRAPHML_NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 
 
 def read_gml(text: str, origin: str, options: ImportOptions) -> Draft:
     depth = 0
     opening = None
+    # Counted here, since networkx takes long over a file that is far too large.
+    records: Counter[str] = Counter()
     for token in _GML_TOKEN.finditer(text):
         if token[0] == "[":
             opening = opening or token.end()
+        elif depth == 1 and token[0] in _GML_RECORDS:
+            records[token[0]] += 1
+            check_size(origin, _GML_RECORDS[token[0]], records[token[0]])
         depth += {"[": 1, "]": -1}.get(token[0], 0)
         if depth > MAX_NESTING:
             raise InputError(f"{origin}: nested deeper than the limit of {MAX_NESTING} levels")

@@ -4,8 +4,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tplan.errors import InputError
-from tplan.importers.columns import meaning
-from tplan.importers.draft import Draft, DraftLink, DraftNode, Point, in_degree_range, place_nodes
+from tplan.importers.columns import meaning, with_columns_among
+from tplan.importers.draft import (
+    Draft,
+    DraftLink,
+    DraftNode,
+    Point,
+    check_size,
+    in_degree_range,
+    place_nodes,
+)
 from tplan.importers.messages import Problems, listed, quoted
 from tplan.importers.options import KM_PER_UNIT, ImportOptions
 from tplan.importers.values import (
@@ -27,10 +35,15 @@ def read_graph(
     draft: Draft, nodes: Sequence[GraphNode], edges: Sequence[GraphEdge], options: ImportOptions
 ) -> dict[str, DraftNode]:
     """Fill the draft, and return its nodes by the graph's ids."""
-    by_id = add_labelled_nodes(draft, [(key, _label(values, options)) for key, values in nodes])
-    _place(draft, nodes, options)
+    check_size(draft.origin, "nodes", len(nodes))
+    check_size(draft.origin, "links", len(edges))
+    for_nodes = with_columns_among((key for _, values in nodes for key in values), options)
+    for_edges = with_columns_among((key for _, _, values in edges for key in values), options)
+    draft.chosen_columns = [*for_nodes.columns, *for_edges.columns]
+    by_id = add_labelled_nodes(draft, [(key, _label(values, for_nodes)) for key, values in nodes])
+    _place(draft, nodes, for_nodes)
     _mark_special_nodes(draft, nodes)
-    _read_edges(draft, by_id, edges, options)
+    _read_edges(draft, by_id, edges, for_edges)
     return by_id
 
 
@@ -44,7 +57,7 @@ def _by_role(values: Attributes, options: ImportOptions) -> dict[str | None, Any
 
 def _label(values: Attributes, options: ImportOptions) -> str:
     roles = _by_role(values, options)
-    label = roles.get("name", roles.get("node"))
+    label = roles.get("name", roles.get("node", roles.get("place")))
     # The Topology Zoo writes None for a node that its map leaves unnamed.
     return "" if label == "None" else clean_name(label)
 

@@ -30,6 +30,16 @@ def listed(names: Iterable[str], most: int = _NAMES_SHOWN) -> str:
     return f"{shown} and {hidden:,} more" if hidden > 0 else shown
 
 
+class _ManyProblems(InputError):
+    """Keeps the whole list, so that the count stays right when lists are joined."""
+
+    def __init__(self, messages: list[str]) -> None:
+        self.messages = messages
+        hidden = len(messages) - MOST_SHOWN
+        rest = [f"and {counted(hidden, 'more problem')}"] if hidden > 0 else []
+        super().__init__("\n".join(messages[:MOST_SHOWN] + rest))
+
+
 class Problems:
     """Gathers errors, so that one run reports them all."""
 
@@ -48,17 +58,14 @@ class Problems:
     def gathering(self) -> Iterator[None]:
         try:
             yield
+        except _ManyProblems as error:
+            self._messages.update(dict.fromkeys(error.messages))
         except InputError as error:
-            for message in str(error).split("\n"):
-                self.add(message)
+            self.add(str(error))
 
     def raise_any(self) -> None:
-        messages = list(self._messages)
-        hidden = len(messages) - MOST_SHOWN
-        if hidden > 0:
-            messages[MOST_SHOWN:] = [f"and {counted(hidden, 'more problem')}"]
-        if messages:
-            raise InputError("\n".join(messages))
+        if self._messages:
+            raise _ManyProblems(list(self._messages))
 
 
 @contextmanager

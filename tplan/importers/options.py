@@ -14,6 +14,8 @@ LIGHTPATHS = "lightpaths"
 
 MAX_FILE_MEGABYTES = 50
 MAX_UNPACKED_BYTES = 100_000_000
+# The spec's own limits on nodes, links and lightpaths, with room for both directions.
+MAX_RECORDS = {"nodes": 5_000, "links": 100_000, "demands": 400_000}
 MAX_CELLS = 5_000_000
 MAX_XML_ELEMENTS = 1_000_000
 
@@ -34,4 +36,4 @@ class ImportOptions:
     kind: TableKind | None = None
     layer: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-    """For each role, such as `km`, the header or graph attribute that holds it."""
+    """The role, such as `km`, that the user gave to a header or a graph attribute."""

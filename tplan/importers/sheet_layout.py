@@ -3,11 +3,19 @@
 import re
 
 from tplan.errors import InputError
-from tplan.importers.columns import HEADER_SEARCH_ROWS, folded, header_roles, meaning
+from tplan.importers.columns import (
+    HEADER_SEARCH_ROWS,
+    folded,
+    header_roles,
+    length_unit,
+    meaning,
+    traffic_unit,
+)
+from tplan.importers.draft import check_size
 from tplan.importers.messages import Problems, listed, quoted
 from tplan.importers.options import ImportOptions, TableKind
 from tplan.importers.sheet import Row, Sheet
-from tplan.importers.table import Table
+from tplan.importers.table import Table, is_blank
 from tplan.importers.values import clean_text
 
 _ROLES: dict[TableKind, set[str]] = {
@@ -21,7 +29,7 @@ _TITLES: dict[TableKind, str] = {
     "links": "link|span|fib(?:er|re)|edge|topology|distance|length|cable",
     "demands": "demand|traffic|service|request|circuit|lightpath",
 }
-_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt)\b.{0,20}", re.IGNORECASE)
+_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt)(?:[ :(].{0,20})?", re.IGNORECASE)
 
 
 def is_total(cell: object) -> bool:
@@ -37,28 +45,41 @@ def titled_kind(sheet: Sheet) -> TableKind | None:
 
 def find_pair_header(sheet: Sheet, options: ImportOptions) -> Row | None:
     """The header of a list of links or demands."""
-    candidates = [
-        row
-        for row in sheet.rows[:HEADER_SEARCH_ROWS]
-        # Nodes may well be called A and B, but a header holds no number.
-        if {"from", "to"} <= header_roles(row, options) and not _is_lettered(row, sheet)
-    ]
-    return candidates[0] if candidates else None
+    top = sheet.rows[:HEADER_SEARCH_ROWS]
+    for at, row in enumerate(top):
+        if {"from", "to"} <= header_roles(row, options) and not _names_nodes(row, top[at + 1 :]):
+            return _with_units(row, top[at + 1]) if top[at + 1 :] else row
+    return None
 
 
-def _is_lettered(row: Row, sheet: Sheet) -> bool:
-    """Whether A and B are the names of nodes here: in a row of data, or atop a matrix."""
-    texts = {str(cell).lower() for cell in row.filled}
-    if not {"a", "b"} <= texts and not {"a", "z"} <= texts and not {"u", "v"} <= texts:
+def _has_number(row: Row) -> bool:
+    return any(re.fullmatch(r"[\d.,]+", str(cell)) for cell in row.filled)
+
+
+def _names_nodes(row: Row, below: list[Row]) -> bool:
+    """A and B may be the names of nodes rather than headers: in a row of data, or atop a matrix."""
+    texts = [str(cell).lower() for cell in row.filled]
+    if not any(len(text) == 1 for text in texts):
         return False
-    if any(re.fullmatch(r"[\d.,]+", text) for text in texts):
-        return True
-    first = row.cells.index(row.filled[0])
-    below = (each for each in sheet.rows[: 2 * HEADER_SEARCH_ROWS] if each.number > row.number)
-    labels = {str(each.filled[0]).lower() for each in below}
-    return {str(cell).lower() for cell in row.cells[first + 1 :] if cell != ""} <= labels | {
-        "total"
-    } and len(row.cells) > 2
+    side = {str(each.filled[0]).lower() for each in below}
+    across = {str(cell).lower() for cell in row.cells[1:] if cell != ""} - {"total"}
+    is_matrix = len(across) > 1 and len(side & across) >= min(len(across), HEADER_SEARCH_ROWS // 2)
+    return is_matrix or _has_number(row)
+
+
+def _with_units(header: Row, following: Row) -> Row:
+    """Units may stand in a row of their own. The two rows are then one header."""
+    units = [str(cell).strip("()[]") for cell in following.cells]
+    known = [bool(length_unit(unit) or traffic_unit(unit)) and len(unit) < 12 for unit in units]
+    if not any(known) or any(char.isdigit() for unit in units for char in unit):
+        return header
+    if any(not is_blank(unit) and not is_unit for unit, is_unit in zip(units, known, strict=True)):
+        return header
+    cells = [
+        f"{cell} ({units[at]})" if at < len(units) and known[at] else cell
+        for at, cell in enumerate(header.cells)
+    ]
+    return Row(following.number, cells)
 
 
 def find_node_header(sheet: Sheet, options: ImportOptions) -> Row | None:
@@ -68,9 +89,11 @@ def find_node_header(sheet: Sheet, options: ImportOptions) -> Row | None:
         roles = header_roles(row, options)
         placed = {"lat", "lon"} <= roles or {"x", "y"} <= roles
         named = roles & {"id", "name", "node", "place"}
-        sure = placed or "node" in roles or said_to_be_nodes or options.columns.keys() & named
+        sure = (
+            placed or "node" in roles or said_to_be_nodes or named & set(options.columns.values())
+        )
         # Half of a from-and-to header is a list of links with a column that was not understood.
-        if not placed and roles & {"from", "to", "km", "traffic"}:
+        if _has_number(row) or (not placed and roles & {"from", "to", "km", "traffic"}):
             continue
         score = len(roles & _ROLES["nodes"])
         if named and sure and (score > best_score or _was_title(best, row)):
@@ -127,6 +150,9 @@ def read_table(
                 f"{quoted(cell)} could be the {found.role} column. "
                 f"Rename one, or choose with --column {found.role}=HEADER."
             )
+    if kind == "demands" and {"count", "wavelengths"} <= columns.keys():
+        ignored.append(quoted(header[columns.pop("wavelengths")]))
+    check_size(sheet.origin, kind, len(sheet.rows) - HEADER_SEARCH_ROWS)
     if ignored:
         notes.append(f"Ignored columns: {listed(ignored)}. --column ROLE=HEADER puts one to use.")
     return Table(sheet, header, columns, _data_rows(sheet, header, columns, notes), options)
@@ -134,9 +160,15 @@ def read_table(
 
 def _check_unit(sheet: Sheet, header: Row, index: int, options: ImportOptions) -> None:
     found = meaning(clean_text(header[index]), options)
-    if found.role == "km" and found.unknown_unit and not options.length_unit:
+    if found.role != "km" or found.unit or options.length_unit:
+        return
+    above = (row for row in sheet.rows[:HEADER_SEARCH_ROWS] if row.number < header.number)
+    titles = [str(cell) for row in above for cell in row.filled]
+    in_miles = any(length_unit(title) == "mi" for title in titles)
+    if found.unknown_unit or in_miles:
         raise InputError(
-            f"{sheet.where(header)}: {quoted(header[index])} has no unit that tplan knows. "
+            f"{sheet.where(header)}: {quoted(header[index])} has no unit that tplan knows"
+            f"{', and the title speaks of miles' if in_miles else ''}. "
             "Give --length-unit km, mi or m."
         )
 
@@ -170,6 +202,8 @@ def _data_rows(sheet: Sheet, header: Row, columns: dict[str, int], notes: list[s
 
 def _is_remark(row: Row, columns: dict[str, int], last: Row) -> bool:
     first = str(row.filled[0])
+    if first.startswith("```") or all(re.fullmatch("[-=_]+", str(cell)) for cell in row.filled):
+        return True
     if "to" in columns:
         lacks_an_end = "" in (row[columns["from"]], row[columns["to"]])
         return lacks_an_end and (is_total(first) or first.startswith("#"))

@@ -5,6 +5,7 @@ from typing import Any
 
 from tplan.errors import InputError
 from tplan.importers.cell_numbers import split_unit
+from tplan.importers.columns import HEADER_SEARCH_ROWS, with_columns_among
 from tplan.importers.draft import Draft, DraftDemand, DraftLink, DraftNode, Point
 from tplan.importers.matrix import read_matrix
 from tplan.importers.messages import Problems, listed, quoted
@@ -17,7 +18,7 @@ from tplan.importers.sheet_layout import (
     read_table,
     titled_kind,
 )
-from tplan.importers.table import Table, is_blank
+from tplan.importers.table import Table, cell_name, is_blank
 from tplan.importers.values import add_labelled_nodes, amount, tidy
 from tplan.text import counted
 
@@ -34,8 +35,11 @@ def read_sheets(sheets: list[Sheet], origin: str, options: ImportOptions) -> lis
     filled = [sheet for sheet in sheets if sheet.rows]
     for sheet in filled:
         with problems.gathering():
-            draft = None if sheet.hidden else _read_sheet(sheet, options)
+            top = (cell for row in sheet.rows[:HEADER_SEARCH_ROWS] for cell in row.cells)
+            sheet_options = with_columns_among(top, options)
+            draft = None if sheet.hidden else _read_sheet(sheet, sheet_options)
             if draft:
+                draft.chosen_columns = list(sheet_options.columns)
                 drafts.append(draft)
             elif not sheet.hidden and (len(filled) == 1 or titled_kind(sheet)):
                 raise _no_header(sheet)
@@ -78,6 +82,7 @@ def _read_sheet(sheet: Sheet, options: ImportOptions) -> Draft | None:
         _read_links(table, draft)
     else:
         _read_demands(table, draft, options)
+    draft.notes += table.style.notes
     if not table.rows and sheet.delimiter:
         raise InputError(f"{sheet.where(header)}: a header with no rows under it")
     return draft
@@ -110,7 +115,7 @@ def _read_nodes(table: Table, draft: Draft) -> None:
             nodes[key].aliases += filter(None, (table.name(row, role) for role in roles[1:]))
             _describe_node(table, row, nodes[key])
     problems.raise_any()
-    forget_null_island(draft)
+    _forget_null_island(draft)
     if any(node.drawing for node in draft.nodes):
         draft.notes.append(
             "x and y were read as positions on a drawing, which the spec leaves out. "
@@ -135,7 +140,7 @@ def _drawing_point(table: Table, row: Row) -> Point | None:
     return None if x is None or y is None else (x, y)
 
 
-def forget_null_island(draft: Draft) -> None:
+def _forget_null_island(draft: Draft) -> None:
     """Spreadsheets write 0, 0 for a position that nobody filled in."""
     unplaced = [node for node in draft.nodes if node.degrees == (0, 0)]
     for node in unplaced:
@@ -156,16 +161,21 @@ def _row_id(table: Table, row: Row) -> str | None:
     return table.name(row, "id") or table.name(row, "name") or None
 
 
+def _risk_groups(table: Table, row: Row) -> list[str]:
+    parts = (part.strip() for part in re.split("[;,|]", str(table.cell(row, "srlg"))))
+    names = (cell_name(part, table.where(row, "srlg")) for part in parts if not is_blank(part))
+    return list(dict.fromkeys(names))
+
+
 def _read_links(table: Table, draft: Draft) -> None:
     draft.link_direction = "unstated"
     problems = Problems()
     for row in table.rows:
         with problems.gathering():
-            groups = "" if is_blank(table.cell(row, "srlg")) else table.name(row, "srlg")
             keys: dict[str, Any] = {
                 "fibers": table.whole(row, "fibers", 1),
                 "wavelengths": table.whole(row, "wavelengths", 1),
-                "srlg": list(dict.fromkeys(filter(None, re.split(r" ?[;,|] ?", groups)))),
+                "srlg": _risk_groups(table, row),
             }
             draft.links.append(
                 DraftLink(
@@ -186,7 +196,7 @@ def _read_links(table: Table, draft: Draft) -> None:
 def _read_demands(table: Table, draft: Draft, options: ImportOptions) -> None:
     draft.demand_direction = "unstated"
     unit = table.header_unit("traffic") or options.traffic_unit
-    draft.traffic_unit = LIGHTPATHS if unit == LIGHTPATHS else "gbps"
+    draft.traffic_unit = unit or "gbps"
     count_role = "count" if "count" in table.columns else "wavelengths"
     problems = Problems()
     unsized = []
@@ -214,14 +224,14 @@ def _traffic(table: Table, row: Row, unit: str | None) -> float | None:
     traffic, has_own_unit = table.traffic(row)
     if has_own_unit and unit == LIGHTPATHS:
         raise InputError(f"{table.where(row, 'traffic')}: a bit rate among counts of lightpaths")
-    if not traffic or has_own_unit or unit == LIGHTPATHS:
-        return traffic
-    if unit is None:
+    if traffic and has_own_unit:
+        return traffic / GBPS_PER_UNIT[unit or "gbps"]
+    if traffic and unit is None:
         raise InputError(
             f"{table.where(table.header, 'traffic')}: the traffic states no unit. "
             "Give --traffic-unit lightpaths, gbps, mbps or tbps."
         )
-    return traffic * GBPS_PER_UNIT[unit]
+    return traffic
 
 
 def _protection(table: Table, row: Row) -> str | None:

@@ -15,6 +15,7 @@ from tplan.importers.values import amount, clean_name, clean_text, whole_number
 
 _NUMERIC_ROLES = ("km", "km_back", "traffic", "count", "site_cost", "x", "y")
 _NO_VALUE = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan"}
+_NO_NAME = {"", "-", "n/a", "N/A", "NaN", "nan", "NULL"}
 _YES = {"yes", "y", "true", "1", "x", "ja", "wahr"}
 _NO = {"no", "n", "false", "0", "nein", "falsch"}
 _EXCEL_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
@@ -55,7 +56,7 @@ class Table:
         self.rows = list(rows)
         self._options = options
         self._places = {role: f"column {quoted(header[at])}" for role, at in columns.items()}
-        self._style = NumberStyle(self._numeric_cells(), sheet.delimiter, options.decimal)
+        self.style = NumberStyle(self._numeric_cells(), sheet.delimiter, options.decimal)
 
     def _numeric_cells(self) -> Iterator[tuple[Cell, float]]:
         for role in _NUMERIC_ROLES:
@@ -81,13 +82,15 @@ class Table:
 
     def ends(self, row: Row) -> tuple[str, str]:
         source, target = self.name(row, "from"), self.name(row, "to")
-        if not source or not target:
-            raise InputError(f"{self.where(row, 'to' if source else 'from')}: a node is needed")
+        for role, name in (("from", source), ("to", target)):
+            if name in _NO_NAME:
+                found = quoted(name) if name else "a blank"
+                raise InputError(f"{self.where(row, role)}: a node is needed, not {found}")
         return source, target
 
     def number(self, row: Row, role: str) -> float | None:
         cell = self.cell(row, role)
-        return None if is_blank(cell) else self._style.read(cell, self.where(row, role))
+        return None if is_blank(cell) else self.style.read(cell, self.where(row, role))
 
     def whole(self, row: Row, role: str, least: int) -> int | None:
         value = self.number(row, role)
@@ -118,7 +121,7 @@ class Table:
         if is_blank(cell):
             return None, ""
         where = self.where(row, role)
-        return amount(self._style.read(cell, where), where), suffix
+        return amount(self.style.read(cell, where), where), suffix
 
     def flag(self, row: Row, role: str) -> bool | None:
         text = self.name(row, role).lower()

@@ -12,8 +12,13 @@ from tplan.importers.draft import Draft, DraftNode
 from tplan.importers.messages import listed, quoted
 from tplan.text import counted
 
-_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
-_WHOLE_WITH_ZEROS = re.compile(r"(\d+)[.,]0{1,2}")
+# Terminal colour codes, controls that are not spaces, and marks of zero width.
+_INVISIBLE = re.compile(
+    r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
+)
+# East Asian keyboards type ASCII's letters and digits in a second, wider form.
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+_WHOLE_AS_REAL = re.compile(r"\d{1,15}[.,]0{1,2}|\d(?:[.,]\d{1,9})?[Ee]\+0\d")
 _LARGEST = 1e30
 
 
@@ -21,14 +26,15 @@ def clean_text(value: object) -> str:
     if value is None:
         return ""
     text = " ".join(_INVISIBLE.sub("", str(value)).split())
-    return unicodedata.normalize("NFC", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_NARROW))
 
 
 def clean_name(value: object) -> str:
     """A name or an id as text. Spreadsheets and data frames turn the id 1 into 1.0."""
     text = clean_text(value)
-    whole = _WHOLE_WITH_ZEROS.fullmatch(text)
-    return whole[1] if whole else text
+    if _WHOLE_AS_REAL.fullmatch(text) and (real := float(text.replace(",", "."))).is_integer():
+        return str(int(real))
+    return text
 
 
 def required_name(value: object, where: str) -> str:

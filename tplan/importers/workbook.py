@@ -19,6 +19,7 @@ OLE_MARK = b"\xd0\xcf\x11\xe0"
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MAX_PARTS = 10_000
 _MAX_SHEETS = 200
+_ROWS_IN_EXCEL = 1_048_576
 
 _RawSheet = tuple[str, bool, Iterable[Iterable[object]]]
 """Its name, whether it is hidden, and its rows from the first."""
@@ -36,10 +37,10 @@ def read_workbook(content: bytes, origin: str) -> list[Sheet]:
             for number, values in enumerate(raw_rows, start=1):
                 row = Row(number, [_cell(value) for value in values])
                 cell_count += len(row.cells) or 1
-                if cell_count > MAX_CELLS:
+                if cell_count > MAX_CELLS or number > _ROWS_IN_EXCEL:
                     raise InputError(
                         f"{origin}: more than the limit of {MAX_CELLS:,} cells, blank ones "
-                        "included. Copy the tables to a new workbook."
+                        f"included, or {_ROWS_IN_EXCEL:,} rows. Copy the tables to a new workbook."
                     )
                 if row.filled:
                     rows.append(row)
