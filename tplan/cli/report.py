@@ -15,8 +15,6 @@ from tplan.text import printable
 if TYPE_CHECKING:
     from tplan.report.template import Template
 
-_MOST_FAULTS = 10
-
 
 @dataclass
 class Written:
@@ -106,14 +104,9 @@ def run(args: argparse.Namespace) -> int:
 
     from tplan.planfile import load_plan
     from tplan.report.terminal import print_plan
-    from tplan.verify import find_faults
 
     check_report_options(args)
     plan = load_plan(args.plan)
-    if faults := find_faults(plan.spec, plan.designs):
-        listed = "".join(f"\n  {fault}" for fault in faults[:_MOST_FAULTS])
-        raise InputError(f"{args.plan}: not a valid plan for its own spec, so no report:{listed}")
-
     stem = args.plan.name.removesuffix(".json").removesuffix(".plan") or "plan"
     written = write_reports(plan, args.out or args.plan.parent, stem, args)
     print_plan(plan, Console())

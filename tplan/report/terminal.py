@@ -48,7 +48,8 @@ def print_plan(plan: Plan, console: Console) -> None:
             map(verdict.break_even_line, comparison.break_evens),
         )
     _print(console, _text(verdict.headline(), "bold green" if best else "bold red"), gap=False)
-    _print(console, _text(" ".join([*verdict.grounds(), *verdict.certainty()])))
+    paragraphs = filter(None, (" ".join(verdict.grounds()), " ".join(verdict.certainty())))
+    _print(console, Text("\n").join(map(_text, paragraphs)))
 
 
 def _comparison_table(comparison: Comparison, words: Wording) -> Table:

@@ -1,0 +1,61 @@
+"""Makes the pictures of the README and the manual from a real build.
+
+    python docs/images/make_images.py
+
+Needs `pdftoppm`, from Poppler.
+"""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from rich.console import Console
+from rich.terminal_theme import DIMMED_MONOKAI
+from rich.text import Text
+
+IMAGES = Path(__file__).resolve().parent
+SPECS = IMAGES.parents[1] / "specs"
+TERMINAL_SPEC = "nsfnet"
+REPORT_SPEC = "coronet"
+PAGES = {"page-one": 1, "maps": 2}
+COLUMNS = 80
+
+
+def build(stem: str, folder: str) -> str:
+    """What the command prints on a colour terminal. Its files go to `folder`/out."""
+    command = [sys.executable, "-m", "tplan", "build", str(SPECS / f"{stem}.json")]
+    terminal = {"FORCE_COLOR": "1", "TERM": "xterm", "NO_COLOR": "", "COLUMNS": str(COLUMNS)}
+    environment = {**os.environ, **terminal, "PYTHONUTF8": "1"}
+    return subprocess.check_output(command, cwd=folder, env=environment, encoding="utf-8")
+
+
+def terminal_picture(command: str, output: str) -> str:
+    console = Console(file=io.StringIO(), width=COLUMNS, record=True)
+    console.print(Text(f"$ {command}\n", "bold"))
+    console.print(Text.from_ansi(output.rstrip()))
+    svg = console.export_svg(title="tplan", theme=DIMMED_MONOKAI, unique_id="tplan")
+    # rich would load a web font, which forges block in pictures.
+    return re.sub(r"@font-face \{.*?\}\s*", "", svg, flags=re.DOTALL)
+
+
+def main() -> None:
+    if not shutil.which("pdftoppm"):
+        sys.exit("pdftoppm is not installed. It is part of Poppler (poppler-utils on Debian).")
+    with tempfile.TemporaryDirectory() as folder:
+        output = build(TERMINAL_SPEC, folder)
+        picture = terminal_picture(f"tplan build specs/{TERMINAL_SPEC}.json", output)
+        (IMAGES / "terminal.svg").write_text(picture, encoding="utf-8")
+        build(REPORT_SPEC, folder)
+        pdf = Path(folder, "out", f"{REPORT_SPEC}.pdf")
+        for name, page in PAGES.items():
+            options = ["-png", "-r", "110", "-f", str(page), "-singlefile"]
+            subprocess.run(["pdftoppm", *options, pdf, IMAGES / name], check=True)
+
+
+if __name__ == "__main__":
+    main()
