@@ -19,7 +19,7 @@ class InputTotals:
 
 
 def input_totals(spec: Spec) -> InputTotals:
-    rated = bool(spec.demands) and all(demand.gbps for demand in spec.demands)
+    rated = all(demand.gbps for demand in spec.demands)
     nodes = spec.document["network"]["nodes"]
     return InputTotals(
         km=sum(link.km for link in spec.network.links),

@@ -157,7 +157,7 @@ def _failure_lines(comparison: Comparison, words: Wording) -> Iterable[str]:
                 f"{name}: {cut.kind} {shorten(cut.name)} takes down "
                 f"{cut.lost:,} of {cut.carried_before:,} lightpaths{rate}."
             )
-        elif comparison.spec.demands:
+        else:
             yield f"{name}: no cut of a link or group takes a lightpath down."
 
 

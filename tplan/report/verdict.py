@@ -27,9 +27,7 @@ class Verdict:
                 return say(self._scoped("verdict.impossible"))
             return say("verdict.not_found")
         if not best.new_lightpaths:
-            return say(
-                "verdict.nothing_to_buy" if comparison.spec.demands else "verdict.no_traffic"
-            )
+            return say("verdict.nothing_to_buy")
         phrase = "verdict.extend" if comparison.is_growth else "verdict.build"
         return say(
             f"{phrase}_alone" if len(comparison.plan.designs) == 1 else phrase,

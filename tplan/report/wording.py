@@ -51,7 +51,8 @@ class Wording:
 
     def exact(self, value: float) -> str:
         """An input, with every decimal that it was given."""
-        return self.number(value, next((n for n in range(12) if round(value, n) == value), 12))
+        enough = (n for n in range(15) if math.isclose(round(value, n), value, rel_tol=1e-12))
+        return self.number(value, next(enough, 15))
 
     def amount(self, value: float, rounding: Rounding = "nearest") -> str:
         """A cost without its currency."""

@@ -41,7 +41,7 @@ def links(report: Report) -> list[Flowable]:
 def failures(report: Report) -> list[Flowable]:
     kit, words, say, comparison = report.kit, report.words, report.words.say, report.comparison
     best = comparison.best
-    if best is None or not comparison.spec.demands:
+    if best is None:
         return []
     content, name = kit.heading(say("failures.title")), report.best_name
     worst = worst_first(best.cuts)[: _listed(report)]

@@ -70,8 +70,13 @@ def title_block(kit: Kit, name: str, description: str | None) -> list[Flowable]:
 def _key_figures(report: Report, best: DesignFigures) -> list[Tile]:
     words, say, comparison = report.words, report.words.say, report.comparison
     new = "new_" if comparison.is_growth else ""
-    units = "" if words.currency else say("summary.units")
-    tiles = [(say(f"summary.{new}cost"), words.money(best.cost), units or say("summary.covers"))]
+    cost, covers = (
+        words.money(best.cost),
+        say("summary.covers" if words.currency else "summary.units"),
+    )
+    if words.currency and len(cost) > 14:  # It would have to be set too small.
+        cost, covers = words.amount(best.cost), say("summary.currency", currency=words.currency)
+    tiles = [(say(f"summary.{new}cost"), cost, covers)]
     if saving := next((s for s in comparison.savings.values() if s.amount), None):
         phrase = "summary.against_in_doubt" if saving.in_doubt else "summary.against"
         note = say(
