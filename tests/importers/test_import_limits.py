@@ -120,3 +120,7 @@ def test_traffic_that_would_explode_is_refused(imported, column):
 )
 def test_too_many_nodes_are_refused(imported, content):
     assert "limit of 5,000 nodes" in imported(content).refusal
+
+
+def test_too_many_rows_are_refused_rather_than_cut_off(imported):
+    assert "limit of 400,000 rows" in imported("from,to,count\n" + "A,B,1\n" * 400_100).refusal

@@ -8,7 +8,7 @@ from itertools import islice
 
 from tplan.errors import InputError
 from tplan.importers.columns import HEADER_SEARCH_ROWS, header_score
-from tplan.importers.options import MAX_CELLS, ImportOptions
+from tplan.importers.options import MAX_CELLS, MAX_RECORDS, ImportOptions
 from tplan.importers.sheet import Row, Sheet
 from tplan.importers.values import clean_text
 
@@ -24,7 +24,11 @@ def read_delimited(text: str, origin: str, title: str, options: ImportOptions) -
         delimiter = max(_DELIMITERS, key=lambda each: _fitness(text, each, options))
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
         raise InputError(f"{origin}: more than the limit of {MAX_CELLS:,} cells")
-    return Sheet(origin, title, list(_rows(text, delimiter, origin)), delimiter)
+    most = max(MAX_RECORDS.values())
+    rows = list(islice(_rows(text, delimiter, origin), most + HEADER_SEARCH_ROWS))
+    if len(rows) == most + HEADER_SEARCH_ROWS:
+        raise InputError(f"{origin}: more than the limit of {most:,} rows")
+    return Sheet(origin, title, rows, delimiter)
 
 
 def _rows(text: str, delimiter: str, origin: str) -> Iterator[Row]:

@@ -25,6 +25,8 @@ _LARGEST = 1e30
 def clean_text(value: object) -> str:
     if value is None:
         return ""
+    if isinstance(value, str) and value.isascii() and value.isalnum():
+        return value  # Most cells of a large table.
     text = " ".join(_INVISIBLE.sub("", str(value)).split())
     return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_NARROW))
 
