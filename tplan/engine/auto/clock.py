@@ -1,0 +1,19 @@
+"""The deadline. Time only ever stops a search; effort is counted in steps, so runs repeat."""
+
+import time
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Clock:
+    def __init__(self, deadline: float) -> None:
+        self._deadline = deadline
+
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def check(self) -> None:
+        if self.seconds_left() <= 0:
+            raise OutOfTime

@@ -1,0 +1,193 @@
+"""Gives every segment its wavelengths, moving segments to other routes within reach if need be."""
+
+import random
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from tplan.engine.auto.arrays import Floats
+from tplan.engine.auto.clock import Clock
+from tplan.engine.auto.pairs import links_at_risk
+from tplan.engine.auto.problem import Hop, Itinerary, Problem
+from tplan.engine.auto.spectrum import Colours, Placement, Spectrum
+from tplan.engine.auto.topology import Route
+
+_FIRST_FIT_PASSES = 4
+_ROUTES_PER_SEGMENT = 12
+_ROUTE_PATIENCE = 600
+_BLOCKED = 1e9
+
+
+def colour(
+    problem: Problem, itineraries: Sequence[Itinerary], effort: int, seed: int, clock: Clock
+) -> tuple[list[Placement], list[Itinerary]]:
+    """The lightpaths that got their wavelengths, and those that did not.
+
+    The search gives up after `effort` moves a segment without progress.
+    """
+    hops = [hop for itinerary in itineraries for hop in itinerary.hops]
+    colours = _first_fit(problem, hops)
+    if effort and None in colours:
+        hops, colours = _Ejection(problem, itineraries, colours, seed).run(effort, clock)
+    placed, failed = [], []
+    segments, lit = iter(hops), iter(colours)
+    for itinerary in itineraries:
+        chains = tuple(tuple(islice(segments, len(chain))) for chain in itinerary.chains)
+        own = [found for found in islice(lit, len(itinerary.hops)) if found is not None]
+        if len(own) == len(itinerary.hops):
+            placed.append(Placement(Itinerary(itinerary.commodity, chains), tuple(own)))
+        else:
+            failed.append(itinerary)
+    return placed, failed
+
+
+def _first_fit(problem: Problem, hops: Sequence[Hop]) -> list[Colours | None]:
+    """Busiest routes first. Each further pass promotes the segments that came off worst."""
+    links = problem.topology.links
+    load = [0.0] * len(links)
+    for hop in hops:
+        for link in hop.route:
+            load[link] += hop.plane.channels / links[link].fibers
+    urgency = [sum(load[link] ** 2 for link in hop.route) for hop in hops]
+    best: tuple[tuple[int, int], list[Colours | None]] | None = None
+    for _ in range(_FIRST_FIT_PASSES):
+        spectrum = Spectrum(problem)
+        colours: list[Colours | None] = [None] * len(hops)
+        for index in sorted(range(len(hops)), key=urgency.__getitem__, reverse=True):
+            colours[index] = spectrum.light_lowest(hops[index])
+        score = colours.count(None), max((max(lit) + 1 for lit in colours if lit), default=0)
+        if best is None or score < best[0]:
+            best = score, colours
+        least = max(load, default=0)
+        if not score[0] and score[1] < least + 1:
+            break
+        for index, lit in enumerate(colours):
+            if lit is None or max(lit) >= least:
+                urgency[index] *= 2
+    assert best is not None
+    return best[1]
+
+
+class _Ejection:
+    """Each homeless segment takes the route and wavelength whose occupants weigh least.
+
+    They become homeless in turn and gain weight, so the hard ones end up staying put.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        itineraries: Sequence[Itinerary],
+        colours: Sequence[Colours | None],
+        seed: int,
+    ) -> None:
+        self._problem, self._random = problem, random.Random(seed)
+        links = problem.topology.links
+        self._hops = [hop for itinerary in itineraries for hop in itinerary.hops]
+        self._partners = _partners(itineraries)
+        top = max(link.wavelengths or 0 for link in links)
+        # Links without a limit get room for every channel that could cross them.
+        if not all(link.wavelengths for link in links):
+            top = max([top, *(max(lit) + 1 for lit in colours if lit)]) + colours.count(None)
+        self._room = [[e.fibers * (w < (e.wavelengths or top)) for w in range(top)] for e in links]
+        for (link, wavelength), channels in problem.lit.items():
+            if wavelength < top:
+                self._room[link][wavelength] -= channels
+        self._price = np.where(np.array(self._room) > 0, 0, _BLOCKED)
+        self._occupants: dict[tuple[int, int], list[int]] = {}
+        self._weight = [1.0] * len(self._hops)
+        self._colours: list[Colours | None] = [None] * len(self._hops)
+        self._homeless = [index for index, lit in enumerate(colours) if lit is None]
+        self._options: dict[tuple[int, int, float], tuple[list[Route], list[int], Floats]] = {}
+        self._noise = np.random.default_rng(seed).random((257, top)) * 0.3
+        for index, lit in enumerate(colours):
+            for wavelength in lit or ():
+                self._light(index, wavelength)
+
+    def run(self, effort: int, clock: Clock) -> tuple[list[Hop], list[Colours | None]]:
+        best = len(self._homeless), list(self._hops), list(self._colours)
+        patience = effort * (len(self._hops) + 50)
+        while self._homeless and (patience := patience - 1):
+            if not patience % 64:
+                clock.check()
+            self._settle(self._homeless.pop(self._random.randrange(len(self._homeless))))
+            if len(self._homeless) < best[0]:
+                best = len(self._homeless), list(self._hops), list(self._colours)
+                patience = effort * (len(self._hops) + 50)
+        return best[1], best[2]
+
+    def _settle(self, index: int) -> None:
+        hop = self._hops[index]
+        routes, links, crossing = self._options_of(hop)
+        self._weight[index] += 1
+        prices = crossing @ self._price[links]
+        # Long routes crowd out others later, so each link counts a little.
+        prices += 0.3 * crossing.sum(axis=1)[:, None] + self._noise[self._random.randrange(257)]
+        if partner := self._partners.get(index):
+            commodity, others = self._problem.commodities[partner[0]], partner[1]
+            chain = tuple(self._hops[other] for other in others)
+            banned = links_at_risk(self._problem.topology, commodity, chain)
+            prices[[not banned.isdisjoint(route) for route in routes]] = _BLOCKED
+        channels = hop.plane.channels
+        totals = prices.min(axis=1) if channels == 1 else np.sort(prices)[:, :channels].sum(axis=1)
+        choice = int(totals.argmin())
+        if totals[choice] >= _BLOCKED or channels > prices.shape[1]:
+            self._homeless.append(index)
+            return
+        self._hops[index] = hop._replace(route=routes[choice])
+        for wavelength in np.argsort(prices[choice])[:channels].tolist():
+            for link in routes[choice]:
+                if not self._room[link][wavelength]:
+                    self._evict(
+                        min(self._occupants[link, wavelength], key=self._weight.__getitem__)
+                    )
+            self._light(index, wavelength)
+
+    def _options_of(self, hop: Hop) -> tuple[list[Route], list[int], Floats]:
+        """The routes to choose from, the links they cross, and which crosses which."""
+        key = hop.start, hop.end, hop.plane.reach
+        known = self._options.get(key)
+        if known is None or hop.route not in known[0]:
+            found = self._problem.topology.routes_within(*key, _ROUTE_PATIENCE)
+            routes = known[0] if known else list(islice(found, _ROUTES_PER_SEGMENT))
+            routes = list(dict.fromkeys([*routes, hop.route]))
+            links = list(Counter(link for route in routes for link in route))
+            crossing = np.array(
+                [[link in route for link in links] for route in routes], dtype=float
+            )
+            known = self._options[key] = routes, links, crossing
+        return known
+
+    def _light(self, index: int, wavelength: int) -> None:
+        self._colours[index] = (*(self._colours[index] or ()), wavelength)
+        for link in self._hops[index].route:
+            occupants = self._occupants.setdefault((link, wavelength), [])
+            occupants.append(index)
+            self._room[link][wavelength] -= 1
+            if not self._room[link][wavelength]:
+                self._price[link, wavelength] = min(map(self._weight.__getitem__, occupants))
+
+    def _evict(self, index: int) -> None:
+        for wavelength in self._colours[index] or ():
+            for link in self._hops[index].route:
+                self._occupants[link, wavelength].remove(index)
+                self._room[link][wavelength] += 1
+                self._price[link, wavelength] = 0
+        self._colours[index] = None
+        self._homeless.append(index)
+
+
+def _partners(itineraries: Sequence[Itinerary]) -> dict[int, tuple[int, range]]:
+    """For each segment of a protected lightpath: its commodity and the other chain's segments."""
+    partners: dict[int, tuple[int, range]] = {}
+    first = 0
+    for itinerary in itineraries:
+        middle, last = first + len(itinerary.chains[0]), first + len(itinerary.hops)
+        if last > middle:
+            working, backup = range(first, middle), range(middle, last)
+            partners |= dict.fromkeys(working, (itinerary.commodity, backup))
+            partners |= dict.fromkeys(backup, (itinerary.commodity, working))
+        first = last
+    return partners

@@ -1,0 +1,57 @@
+"""Plan costs come in steps, so a bound can be rounded up to the next possible cost."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+from tplan.engine.auto.problem import Problem
+from tplan.engine.costing import exact, plain
+
+# Bounds are sums of doubles. This much of each is given up before rounding.
+_RELATIVE_NOISE = 1e-11
+_ABSOLUTE_NOISE = 1e-9
+_MOST_SITE_COUNTS = 64
+
+
+class Grain:
+    def __init__(self, problem: Problem) -> None:
+        self._money = problem.money
+        segments = {
+            2 * plane.channels * exact(problem.catalogue[plane.kind].cost)
+            for planes in {commodity.planes for commodity in problem.commodities}
+            for plane in planes
+        }
+        paid = problem.can_host & (problem.site_cost > 0)
+        nodes = problem.topology.nodes
+        sites = {exact(node.site.cost) for node, pays in zip(nodes, paid, strict=True) if pays}
+        self._exact_step = _common_step(segments | sites) or self._money
+        self.step = float(self._exact_step / self._money)
+        self._segment_step = float(_common_step(segments) / self._money)
+        self._only_site_cost = float(min(sites) / self._money) if len(sites) == 1 else None
+
+    def round_up(self, bound: float, fewest_sites: int = 0, most_sites: float = math.inf) -> float:
+        """The least cost at or above `bound` of a plan that pays for so many sites."""
+        if math.isinf(bound):
+            return bound
+        bound -= _ABSOLUTE_NOISE + _RELATIVE_NOISE * abs(bound)
+        site_cost, step = self._only_site_cost, self._segment_step
+        if site_cost and step and 0 <= most_sites - fewest_sites < _MOST_SITE_COUNTS:
+            spent = (site_cost * count for count in range(fewest_sites, int(most_sites) + 1))
+            return min(sites + step * max(0, math.ceil((bound - sites) / step)) for sites in spent)
+        return self.step * max(0, math.ceil(bound / self.step))
+
+    def reaches(self, bound: float, cost: float) -> bool:
+        """Whether a rounded bound rules out anything cheaper than `cost`."""
+        return bound >= cost - self.step / 2
+
+    def in_money(self, bound: float) -> float:
+        """A rounded bound in the spec's own unit."""
+        return plain(round(bound / self.step) * self._exact_step)
+
+
+def _common_step(amounts: Iterable[Fraction]) -> Fraction:
+    step = Fraction(0)
+    for amount in amounts:
+        scale = math.lcm(step.denominator, amount.denominator)
+        step = Fraction(math.gcd(int(step * scale), int(amount * scale)), scale)
+    return step

@@ -1,0 +1,42 @@
+"""The cheapest route within reach between every two nodes, when links have prices."""
+
+from heapq import heappop, heappush
+
+import numpy as np
+
+from tplan.engine.auto.arrays import Floats
+from tplan.engine.auto.clock import Clock
+from tplan.engine.auto.problem import Hop, Plane, Problem
+from tplan.engine.auto.topology import Route
+
+
+class LinkTolls:
+    def __init__(self, problem: Problem, link_prices: Floats, clock: Clock) -> None:
+        reaches = sorted({p.reach for item in problem.commodities for p in item.planes})
+        self.tolls: dict[float, Floats] = {}
+        self._routes: dict[tuple[int, int, float], Route] = {}
+        exits, prices = problem.topology.exits, link_prices.tolist()
+        tables = {reach: np.full((problem.size, problem.size), np.inf) for reach in reaches}
+        for start in range(problem.size):
+            clock.check()
+            shortest = [np.inf] * problem.size
+            heap: list[tuple[float, float, int, Route]] = [(0, 0, start, ())]
+            while heap:
+                toll, span, node, route = heappop(heap)
+                # Tolls only rise from here on, so a route matters only if it is shorter.
+                if span >= shortest[node]:
+                    continue
+                for reach in reaches:
+                    if span <= reach < shortest[node] and node > start:
+                        tables[reach][start, node] = tables[reach][node, start] = toll
+                        self._routes[start, node, reach] = route
+                shortest[node] = span
+                for other, link, length in exits[node]:
+                    if span + length < shortest[other] and span + length <= reaches[-1]:
+                        heappush(heap, (toll + prices[link], span + length, other, (*route, link)))
+        self.tolls.update(tables)
+
+    def hop(self, start: int, end: int, plane: Plane) -> Hop:
+        if start < end:
+            return Hop(start, end, plane, self._routes[start, end, plane.reach])
+        return Hop(start, end, plane, self._routes[end, start, plane.reach][::-1])

@@ -1,0 +1,131 @@
+"""The Lagrangian: at given prices, every commodity's cheapest itinerary and a lower bound."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tplan.engine.auto.arrays import Flags, Floats, Ints
+from tplan.engine.auto.chain_pricing import ChainPricer
+from tplan.engine.auto.clock import Clock
+from tplan.engine.auto.link_tolls import LinkTolls
+from tplan.engine.auto.pairs import PairSearch
+from tplan.engine.auto.planes import Chains, batches_of, needing_sites
+from tplan.engine.auto.prices import Prices, SiteChoice
+from tplan.engine.auto.problem import Hop, Itinerary, Plane, Problem
+from tplan.engine.auto.router import Terms
+
+_SPLITS_PER_PRICING = 40
+_MAGNIFICATION = 1e4
+
+
+@dataclass(frozen=True)
+class Quote:
+    problem: Problem
+    lower: Floats
+    """For each commodity, no itinerary is cheaper at these prices."""
+    upper: Floats
+    """For each commodity, the price of the best itinerary found."""
+    losses: Floats
+    """For each node, its cost as a site less its income."""
+    link_income: float
+    chains: list[Chains]
+    pairs: dict[int, Itinerary]
+    hop: Callable[[int, int, Plane], Hop]
+
+    def bound(self, choice: SiteChoice) -> float:
+        """A lower bound on every plan within `choice`, if it closes the nodes the prices did."""
+        routing = float(self.lower @ self.problem.counts) - self.link_income
+        return routing + choice.least_loss(self.problem, self.losses)
+
+    def itineraries(self, wanted: Flags) -> list[Itinerary]:
+        wanted = wanted & np.isfinite(self.upper)
+        found = [pair for index, pair in self.pairs.items() if wanted[index]]
+        for chains in self.chains:
+            found += chains.itineraries(np.flatnonzero(wanted[chains.batch.members]), self.hop)
+        return found
+
+
+class Pricing:
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self.problem, self._clock = problem, clock
+        self.chain_pricer = ChainPricer(problem)
+        self.all_batches = batches_of(problem)
+        self.batches = needing_sites(self.all_batches)
+        self._pair_searches = {
+            index: PairSearch(problem, problem.commodities[index]) for index in problem.protected
+        }
+        self.unprotected_floors = np.zeros(len(problem.commodities))
+        for batch in self.all_batches:
+            self.unprotected_floors[batch.members] = batch.floors
+        self.contested = np.zeros(len(problem.commodities), dtype=bool)
+        """The commodities whose cost depends on the sites."""
+        self.contested[problem.protected] = True
+        for batch in self.batches:
+            self.contested[batch.members] = True
+
+    @cached_property
+    def uncontested(self) -> list[Itinerary]:
+        """One entry for each lightpath that is best carried in a single segment."""
+        problem, itineraries = self.problem, []
+        for index in np.flatnonzero(~self.contested).tolist():
+            item = problem.commodities[index]
+            span = problem.topology.distance[item.source, item.target]
+            plane = next(plane for plane in item.planes if span <= plane.reach)
+            hop = problem.hop(item.source, item.target, plane)
+            itineraries += [Itinerary(index, ((hop,),))] * item.count
+        return itineraries
+
+    def quote(self, prices: Prices, with_pairs: bool = True) -> Quote:
+        """Without `with_pairs`, protected commodities count as free."""
+        problem = self.problem
+        links = None
+        if prices.links is not None and prices.links.any():
+            links = LinkTolls(problem, prices.links, self._clock)
+        lower = self.unprotected_floors.copy()
+        chains = []
+        for batch in self.batches if prices.links is None else self.all_batches:
+            chains.append(self.chain_pricer.cheapest(batch, prices, links.tolls if links else None))
+            lower[batch.members] = chains[-1].prices
+        upper, pairs = lower.copy(), {}
+        if with_pairs and problem.protected:
+            for index, terms in zip(problem.protected, self._pair_terms(prices), strict=True):
+                search = self._pair_searches[index]
+                lower[index], upper[index], pair = search.cheapest(
+                    terms, _SPLITS_PER_PRICING, self._clock
+                )
+                if pair:
+                    pairs[index] = Itinerary(index, pair)
+        losses = problem.site_cost - prices.site_income(problem)
+        hop = links.hop if links else problem.hop
+        return Quote(problem, lower, upper, losses, prices.link_income(problem), chains, pairs, hop)
+
+    def rules_out(self, prices: Prices, choice: SiteChoice) -> bool:
+        """Whether these prices, magnified, lift the bound above the dearest conceivable plan."""
+        problem = self.problem
+        chains = (item.count * (1 + item.protected) for item in problem.commodities)
+        segment = max(plane.cost for item in problem.commodities for plane in item.planes)
+        ceiling = problem.site_cost.sum() + sum(chains) * problem.size * segment + 1
+        links = np.zeros(1) if prices.links is None else prices.links
+        highest = max(prices.slots.max(), prices.fees.max(initial=0), links.max(initial=0), 1e-9)
+        factor = _MAGNIFICATION * ceiling / highest
+        magnified = replace(
+            prices,
+            slots=prices.slots * factor,
+            fees=prices.fees * factor,
+            links=None if prices.links is None else links * factor,
+        )
+        return self.quote(magnified).bound(choice) > 2 * ceiling
+
+    def _pair_terms(self, prices: Prices) -> list[tuple[Terms, Terms]]:
+        problem = self.problem
+        slots = prices.slots.tolist()
+        links = prices.links.tolist() if prices.links is not None and prices.links.any() else None
+        sides = []
+        for side in (0, 1):
+            payers: Ints = np.array([problem.payer(index, side) for index in problem.protected])
+            fees = prices.fee_table(payers)
+            fees[prices.closed] = np.inf
+            sides.append([Terms(column, slots, links) for column in fees.T.tolist()])
+        return list(zip(*sides, strict=True))

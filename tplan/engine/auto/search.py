@@ -1,0 +1,158 @@
+"""The order of work: a quick plan, then rounds of better plans and a rising bound."""
+
+import math
+from itertools import count
+
+import numpy as np
+
+from tplan.engine.auto.ascent import Ascent
+from tplan.engine.auto.clock import Clock, OutOfTime
+from tplan.engine.auto.colouring import colour
+from tplan.engine.auto.diagnosis import why_over_capacity, why_unprotectable
+from tplan.engine.auto.grain import Grain
+from tplan.engine.auto.incumbent import Incumbent, Settled
+from tplan.engine.auto.prices import Prices, SiteChoice
+from tplan.engine.auto.pricing import Pricing
+from tplan.engine.auto.problem import Problem
+from tplan.engine.auto.proving import Prover
+from tplan.engine.auto.rerouting import Rerouter
+from tplan.engine.auto.siting import Siting
+from tplan.engine.auto.translation import from_design
+from tplan.engine.costing import type_names
+from tplan.engine.task import Emit, Task
+from tplan.model import Design
+
+_SHARE_KEPT_FOR_POLISH = 0.04
+_MOST_EFFORT = 64
+# Beyond so many fees, one solve of the master takes longer than the ascent needs to match it.
+_MOST_FEES_FOR_MASTER = 6000
+_MASTER_WORK_PER_ROUND = 300_000
+
+
+class Search:
+    def __init__(self, problem: Problem, task: Task, clock: Clock, emit: Emit) -> None:
+        self._problem, self._task, self._emit, self._final_clock = problem, task, emit, clock
+        clock = self._clock = Clock(task.deadline - clock.seconds_left() * _SHARE_KEPT_FOR_POLISH)
+        self._grain = Grain(problem)
+        self._everything = SiteChoice.unrestricted(problem)
+        pricing = self._pricing = Pricing(problem, clock)
+        incumbent = self._incumbent = Incumbent(
+            pricing, self._grain, task.settings.seed, clock, emit
+        )
+        self._ascent = Ascent(pricing, clock)
+        self._siting = Siting(pricing, self._ascent, incumbent, self._grain, task, clock)
+        self._prover = Prover(pricing, self._ascent, incumbent, self._grain, task.settings, clock)
+        self._protected_floor = 0.0
+        self._reason: str | None = None
+
+    def run(self) -> None:
+        problem, incumbent = self._problem, self._incumbent
+        try:
+            self._begin()
+            for number in count():
+                self._round(effort=min(2**number, _MOST_EFFORT))
+        except Settled:
+            if math.isinf(incumbent.cost):
+                reason = self._reason or why_over_capacity(self._pricing, self._prover.root_prices)
+                types = type_names(problem.spec, problem.name)
+                self._emit(Design(problem.name, types, "infeasible", reason=reason))
+                return
+            incumbent.polish(self._final_clock)
+            self._final_clock.check()
+        except OutOfTime:
+            if incumbent.placements:
+                incumbent.polish(self._final_clock)
+            raise
+
+    def _begin(self) -> None:
+        problem, start = self._problem, self._task.start
+        if not problem.commodities:
+            self._incumbent.accept([])
+        if start and start.has_plan:
+            self._incumbent.accept(from_design(problem, start))
+        self._incumbent.raise_bound(float(self._pricing.unprotected_floors @ problem.counts))
+        self._climb(8, 3, 3)
+        self._siting.first_plan()
+        if problem.protected:
+            self._check_protection()
+        if math.isinf(self._incumbent.cost):
+            self._reroute(routings=0, seed=0)
+        if self._sites_dominate():
+            self._siting.cover(2000)
+        else:
+            self._climb(16, 3, 1.5)
+            self._siting.improve_draft()
+
+    def _round(self, effort: int) -> None:
+        problem, incumbent, task = self._problem, self._incumbent, self._task
+        if self._sites_dominate():
+            self._siting.cover(4000 * effort)
+        if self._pricing.batches:
+            if not task.scout or effort == 1:
+                self._climb(60 * effort, 3 / effort**0.5, 0.3 / effort)
+            self._siting.dive()
+        proving = task.use_solver and self._master_is_affordable()
+        if proving and (not task.scout or problem.protected or incumbent.wavelengths_bind):
+            self._prover.work(_MASTER_WORK_PER_ROUND * effort, effort)
+        if self._pricing.batches:
+            for _ in range(effort if proving and not task.scout else 2 * effort):
+                self._siting.redraw()
+                for _ in range(3):
+                    self._siting.kick()
+        if problem.protected or incumbent.wavelengths_bind or math.isinf(incumbent.cost):
+            self._reroute(300 * effort, seed=effort)
+        self._clock.check()
+
+    def _climb(self, steps: int, first: float, last: float) -> None:
+        if not self._pricing.batches:
+            return
+        self._ascent.climb(self._everything, steps, first, last)
+        quote = self._pricing.quote(self._ascent.prices, with_pairs=False)
+        self._incumbent.raise_bound(quote.bound(self._everything) + self._protected_floor)
+
+    def _check_protection(self) -> None:
+        """Find each protected demand's least cost, or the reason that it has no disjoint pair."""
+        problem = self._problem
+        quote = self._pricing.quote(Prices.of_slots(problem, np.zeros(problem.size)))
+        for index in problem.protected:
+            if math.isinf(quote.upper[index]):
+                no_pair = math.isinf(quote.lower[index])
+                self._reason = why_unprotectable(problem, problem.commodities[index], no_pair)
+                if self._reason:
+                    raise Settled
+        protected = problem.protected
+        self._protected_floor = float(quote.lower[protected] @ problem.counts[protected])
+        self._incumbent.raise_bound(quote.bound(self._everything))
+
+    def _reroute(self, routings: int, seed: int) -> None:
+        """Complete a plan that lacks lightpaths, or rework the best one."""
+        problem, incumbent = self._problem, self._incumbent
+        seed += 1000 * self._task.settings.seed
+        starts = [incumbent.placements] if incumbent.placements else []
+        if incumbent.near_miss:
+            starts.append(incumbent.near_miss[0])
+            incumbent.near_miss = None
+        if not starts:
+            starts.append(colour(problem, self._siting.draft, 0, seed, self._clock)[0])
+        for placements in starts:
+            rerouter = Rerouter(problem, placements, self._grain.step, seed, self._clock)
+            rerouter.fill()
+            for share in (0, 0.25, 0.25, 0.25, 0.25):
+                rerouter.improve(int(routings * share))
+                if not rerouter.missing:
+                    incumbent.accept(rerouter.placements)
+
+    def _sites_dominate(self) -> bool:
+        """Whether sites cost more than all the transponders that depend on them, racks aside."""
+        problem, pricing = self._problem, self._pricing
+        used = problem.rack_use(self._siting.draft)
+        transponders = (pricing.unprotected_floors * pricing.contested) @ problem.counts
+        roomy = (used < problem.rack)[used > 0].all()
+        return bool(
+            roomy and not problem.protected and problem.site_cost @ (used > 0) > transponders
+        )
+
+    def _master_is_affordable(self) -> bool:
+        fees = self._ascent.prices.fees
+        affordable = (fees > self._ascent.typical_fee / 100).sum() <= _MOST_FEES_FOR_MASTER
+        return bool(affordable) or math.isinf(self._incumbent.cost) or bool(self._problem.protected)

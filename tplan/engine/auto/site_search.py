@@ -1,0 +1,148 @@
+"""Local search over the set of sites: drop one, add one, or move one."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tplan.engine.auto.arrays import Flags, Floats, Ints
+from tplan.engine.auto.clock import Clock
+from tplan.engine.auto.pricing import Pricing
+from tplan.engine.auto.rack_balance import RackBalancer
+from tplan.engine.auto.site_routing import SiteRouting
+
+_NEAR_CANDIDATES = 24
+_OTHER_CANDIDATES = 16
+_TRIES_PER_SITE = 3
+_BISECTIONS = 7
+
+
+@dataclass(frozen=True)
+class Layout:
+    sites: Ints
+    slot_prices: Floats
+    """The rack prices that best balance the load, one for every node."""
+    value: float
+    """An estimate of the cheapest plan on these sites."""
+
+
+class SiteSearch:
+    def __init__(
+        self,
+        pricing: Pricing,
+        typical_fee: float,
+        step: float,
+        rng: np.random.Generator,
+        clock: Clock,
+    ) -> None:
+        self._problem, self._batches = pricing.problem, pricing.batches
+        self._tolls = pricing.chain_pricer.free_tolls
+        self._rng, self._clock, self._typical_fee = rng, clock, typical_fee
+        problem = self._problem
+        self._settled = float((pricing.unprotected_floors * ~pricing.contested) @ problem.counts)
+        dearest = max((batch.planes[-1].cost for batch in self._batches), default=0)
+        # A stranded lightpath or an overfull rack must cost more than the sites that would help.
+        self._penalty = 3 * (float(problem.site_cost.max()) + dearest) or 1.0
+        self._stranded = [batch.floors + self._penalty for batch in self._batches]
+        self._noise = min(typical_fee / 4, step / 8)
+        self._balancer = RackBalancer(
+            problem, self._batches, self._tolls, typical_fee, self._penalty
+        )
+
+    def appraise(self, sites: Ints, slot_prices: Floats, to_beat: float = np.inf) -> Layout:
+        """Balance the racks by price. Stops early once the value is sure to exceed `to_beat`."""
+        self._clock.check()
+        if not self._batches or not self._problem.finite_rack[sites].any():
+            routings = self._route(sites, slot_prices)
+            return Layout(sites, slot_prices, self._value(routings, sites, slot_prices))
+        fixed = self._settled + float(self._problem.site_cost[sites].sum())
+        balanced, cost = self._balancer.balance(sites, slot_prices[sites], to_beat - fixed)
+        slot_prices = slot_prices.copy()
+        slot_prices[sites] = balanced
+        return Layout(sites, slot_prices, fixed + cost)
+
+    def descend(self, layout: Layout, promise: Floats, movable: Flags | None = None) -> Layout:
+        """Take improving moves until none is left. `promise` favours nodes as new sites."""
+        paid = self._problem.site_cost > 0
+        pending = set(np.flatnonzero(paid if movable is None else paid & movable).tolist())
+        while True:
+            moved = False
+            queue = self._rng.permutation(sorted(pending.intersection(layout.sites.tolist())))
+            for leaving in [*queue.tolist(), None]:
+                pending.discard(leaving)
+                for sites, slot_prices in self._moves(layout, leaving, promise):
+                    rival = self.appraise(sites, slot_prices, layout.value - self._noise)
+                    if rival.value < layout.value - self._noise:
+                        pending.update(self._around(np.setxor1d(layout.sites, sites), sites))
+                        layout, moved = rival, True
+                        break
+            if not moved:
+                return layout
+
+    def _around(self, changed: Ints, sites: Ints) -> list[int]:
+        """The paid sites that are a segment away from a change, and so worth another look."""
+        reach = max(batch.planes[-1].reach for batch in self._batches)
+        near = (self._problem.topology.distance[np.ix_(changed, sites)] <= reach).any(axis=0)
+        return list(sites[near & (self._problem.site_cost[sites] > 0)].tolist())
+
+    def _moves(
+        self, layout: Layout, leaving: int | None, promise: Floats
+    ) -> Iterator[tuple[Ints, Floats]]:
+        """The moves that take `leaving` out and could pay, most hopeful first."""
+        problem, to_beat = self._problem, layout.value - self._noise
+        kept = layout.sites[layout.sites != leaving]
+        routings = self._route(kept, layout.slot_prices)
+        value = self._value(routings, kept, layout.slot_prices)
+        if leaving is not None and value < to_beat:
+            yield kept, layout.slot_prices
+        candidates = self._candidates(layout.sites, leaving, promise)
+        if not len(candidates):
+            return
+        gains, prices = self._gains(routings, candidates)
+        hopes = value + problem.site_cost[candidates] - gains
+        for place in np.argsort(hopes, kind="stable")[:_TRIES_PER_SITE]:
+            if hopes[place] < to_beat:
+                slot_prices = layout.slot_prices.copy()
+                slot_prices[candidates[place]] = prices[place]
+                yield np.sort(np.append(kept, candidates[place])), slot_prices
+
+    def _candidates(self, sites: Ints, leaving: int | None, promise: Floats) -> Ints:
+        spare = np.setdiff1d(np.flatnonzero(self._problem.can_host), sites)
+        if leaving is None or len(spare) <= _NEAR_CANDIDATES + _OTHER_CANDIDATES:
+            return spare
+        near = np.argsort(self._problem.topology.distance[leaving, spare], kind="stable")
+        others = near[_NEAR_CANDIDATES:]
+        appeal = (promise[spare[others]] + 0.02) * self._rng.random(len(others))
+        chosen = others[np.argsort(-appeal)[:_OTHER_CANDIDATES]]
+        return spare[np.concatenate([near[:_NEAR_CANDIDATES], chosen])]
+
+    def _gains(self, routings: list[SiteRouting], candidates: Ints) -> tuple[Floats, Floats]:
+        """What each candidate would save within its rack, and the slot price that fills it."""
+        pairs = zip(routings, self._stranded, strict=True)
+        per_slot = np.hstack(
+            [r.savings(candidates, top) / r.batch.fewest_slots for r, top in pairs]
+        )
+        slots = np.concatenate([batch.counts * batch.fewest_slots for batch in self._batches])
+        useful = per_slot.any(axis=0)
+        per_slot, slots = per_slot[:, useful], slots[useful].astype(np.float32)
+        rack = self._problem.rack[candidates]
+        overfull = (per_slot > 0) @ slots > rack
+        low, high = np.zeros(len(candidates)), per_slot.max(axis=1, initial=0) * overfull
+        for step in range(_BISECTIONS if overfull.any() else 0):
+            middle = np.minimum((low + high) / 2, self._typical_fee * 4**step)
+            too_low = (per_slot > middle[:, None].astype(np.float32)) @ slots > rack
+            low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
+        surplus = np.maximum(per_slot - high[:, None].astype(np.float32), 0) @ slots
+        return surplus + high * self._problem.finite_rack[candidates], high
+
+    def _route(self, sites: Ints, slot_prices: Floats) -> list[SiteRouting]:
+        return [SiteRouting.over(batch, self._tolls, sites, slot_prices) for batch in self._batches]
+
+    def _value(self, routings: list[SiteRouting], sites: Ints, slot_prices: Floats) -> float:
+        problem = self._problem
+        losses = problem.site_cost[sites] - slot_prices[sites] * problem.finite_rack[sites]
+        routed = sum(
+            float(np.minimum(routing.prices, stranded) @ routing.batch.counts)
+            for routing, stranded in zip(routings, self._stranded, strict=True)
+        )
+        return self._settled + routed + float(losses.sum())

@@ -1,0 +1,65 @@
+"""Child processes. Only a process can be stopped on time: CBC overruns and swallows Ctrl-C."""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from typing import IO
+
+from tplan.engine.task import Crashed, Message, Task
+
+Inbox = queue.SimpleQueue[tuple["Worker", Message]]
+
+# Each worker has one core's worth of work, so thread pools only get in each other's way.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Worker:
+    """Runs one task at a time and posts its messages to `inbox`."""
+
+    def __init__(self, inbox: Inbox) -> None:
+        # Not multiprocessing: it re-imports the caller's script and fails inside Dask workers.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "tplan.engine.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={
+                **os.environ,
+                **_ONE_THREAD,
+                "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+            },
+            start_new_session=True,
+        )
+        self._tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
+        threading.Thread(target=self._write, args=(self._process.stdin,), daemon=True).start()
+        threading.Thread(target=self._read, args=(self._process.stdout, inbox), daemon=True).start()
+
+    def send(self, task: Task) -> None:
+        self._tasks.put(task)
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._tasks.put(None)
+
+    def _write(self, pipe: IO[bytes]) -> None:
+        with contextlib.suppress(OSError), pipe:
+            while (task := self._tasks.get()) is not None:
+                pickle.dump(task, pipe, pickle.HIGHEST_PROTOCOL)
+                pipe.flush()
+
+    def _read(self, pipe: IO[bytes], inbox: Inbox) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError), pipe:
+            while True:
+                inbox.put((self, pickle.load(pipe)))
+        inbox.put((self, Crashed(f"its process ended with status {self._process.wait()}")))

@@ -1,0 +1,60 @@
+"""From a spec to a plan that the verifier has passed."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import get_args
+
+from tplan.engine import Outcome, Progress, plan_designs
+from tplan.errors import InputError, TplanError
+from tplan.files import write_whole
+from tplan.model import Method, Plan, SolverSettings, Spec
+from tplan.planfile import plan_to_text
+from tplan.verify import find_design_set_faults, find_faults
+from tplan.version import __version__
+
+
+def build(
+    spec: Spec,
+    *,
+    method: Method | None = None,
+    time_limit_s: float | None = None,
+    seed: int | None = None,
+) -> Plan:
+    """Plan every design of `spec`. An argument left out comes from the spec's `solver`.
+
+    A design without a plan is a result, not an error. The spec's named sweeps are not run.
+    """
+    settings = replace(
+        spec.solver,
+        method=spec.solver.method if method is None else method,
+        time_limit_s=spec.solver.time_limit_s if time_limit_s is None else time_limit_s,
+        seed=spec.solver.seed if seed is None else seed,
+    )
+    if settings.method not in get_args(Method):
+        raise InputError(f"method: {method!r} is not one of {', '.join(get_args(Method))}")
+    if not 0 < settings.time_limit_s < math.inf:
+        raise InputError(f"time_limit_s: {time_limit_s!r} is not a number of seconds above 0")
+    plan, outcome = plan_and_verify(spec, settings)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    return plan
+
+
+def plan_and_verify(
+    spec: Spec, settings: SolverSettings, on_progress: Callable[[Progress], None] | None = None
+) -> tuple[Plan, Outcome]:
+    outcome = plan_designs(spec, settings, on_progress=on_progress)
+    if faults := find_design_set_faults(spec, outcome.designs) + find_faults(spec, outcome.designs):
+        raise TplanError(
+            "tplan's own check rejected the plan, so it was not kept. This is a fault in tplan, "
+            "not in the spec; another seed or method may avoid it.\n" + "\n".join(faults[:10])
+        )
+    return Plan(spec, outcome.designs, __version__, settings.method), outcome
+
+
+def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
+    """Write a plan file, whole or not at all."""
+    write_whole(Path(path), plan_to_text(plan).encode())
