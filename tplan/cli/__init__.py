@@ -2,15 +2,14 @@
 
 import argparse
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 
+from tplan.cli import build, diff, import_, init, report, schema, sweep, validate, verify
 from tplan.cli.streams import complain, guarded_streams
 from tplan.errors import InputError, TplanError
 from tplan.files import cause
 from tplan.version import __version__
 
-_COMMANDS = ("init", "import_", "validate", "build", "verify", "report", "diff", "sweep", "schema")
+_COMMANDS = (init, import_, validate, build, verify, report, diff, sweep, schema)
 
 _FAILED = 1
 _BAD_INPUT = 2
@@ -61,9 +60,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"tplan {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name in _COMMANDS:
-        if find_spec(f"{__name__}.{name}"):
-            import_module(f"{__name__}.{name}").register(commands)
+    for module in _COMMANDS:
+        module.register(commands)
     # A script that relied on an abbreviation would break when a later release adds a flag.
     for command in (parser, *commands.choices.values()):
         command.allow_abbrev = False
