@@ -28,7 +28,7 @@ def random_spec(seed, operator_features=True):
         "demands": _demands(rng, network, rates, protection),
     }
     if rng.random() < 0.5:
-        document["sites"]["max_transponders"] = rng.choice([2, 3, 4, 6])
+        document["sites"]["max_transponders"] = rng.choice([2, 3, 4, 4, 5, 6, 8])
     if rng.random() < 0.3:
         document["reach"] = {
             "margin_percent": rng.choice([0, 10, 20]),
@@ -62,18 +62,18 @@ def renamed_and_reordered(document, seed):
 
 def _network(rng, names, roomy, ring):
     order = rng.sample(names, len(names))
-    if ring or rng.random() < 0.4:
+    if ring or rng.random() < 0.6:
         pairs = list(zip(order, order[1:] + order[:1], strict=True))
     else:
         pairs = [(rng.choice(order[:place]), order[place]) for place in range(1, len(order))]
     # An extra link between nodes that are already joined is a parallel link.
-    pairs += rng.choices(list(combinations(names, 2)), k=rng.choice([0, 1, 1, 2]))
+    pairs += rng.choices(list(combinations(names, 2)), k=rng.choice([0, 1, 1, 2, 2]))
     network = {
         "nodes": [_node(rng, name) for name in names],
         "links": [_link(rng, f"L{number}", *pair) for number, pair in enumerate(pairs, 1)],
     }
     if rng.random() < 0.65:
-        network["wavelengths"] = rng.choice([2, 3, 4] if roomy else [1, 2, 2, 3])
+        network["wavelengths"] = rng.choice([2, 3, 4, 4] if roomy else [1, 2, 2, 2, 3, 3])
     return network
 
 
@@ -118,7 +118,7 @@ def _demands(rng, network, rates, protection):
     # Distant pairs are the ones that need sites.
     weights = [1 if set(pair) in neighbours else 6 for pair in pairs]
     demands = []
-    lightpaths_left = rng.choice([2, 3] if rates or protection else [2, 3, 4, 5])
+    lightpaths_left = rng.choice([2, 3] if rates or protection else [2, 3, 3, 4, 4, 5])
     while lightpaths_left:
         source, target = rng.sample(rng.choices(pairs, weights)[0], 2)
         count = min(rng.choice([1, 1, 1, 2]), lightpaths_left)

@@ -5,23 +5,21 @@ planes stands for every real chain with the same sites and types.
 """
 
 import math
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from tplan.engine.auto import diagnosis
+from tplan.engine.auto.problem import build_problem
 from tplan.engine.paper.planes import Planes, regenerations_at
-from tplan.model import Demand
 
 
-def why_unreachable(planes: Planes) -> str | None:
-    """The reason that some demand has no chain at all, if one has none."""
-    spec = planes.spec
-    for demand, hops in zip(spec.demands, _fewest_segments(planes), strict=True):
-        if math.isinf(hops):
-            return _explain(planes, demand)
-    return None
+def why_unreachable(planes: Planes, name: str) -> str | None:
+    """The reason that some demand of the named design has no chain at all, if one has none."""
+    if np.isfinite(_fewest_segments(planes)).all():
+        return None
+    return diagnosis.why_unreachable(build_problem(planes.spec, name))
 
 
 def simple_bound(planes: Planes) -> float:
@@ -58,23 +56,3 @@ def _cheapest_chains(planes: Planes, costs: NDArray[np.float64]) -> NDArray[np.f
         if regenerations_at(node):
             costs = np.minimum(costs, costs[:, via, None] + costs[via])
     return np.array([costs[position[d.source], position[d.target]] for d in spec.demands])
-
-
-def _explain(planes: Planes, demand: Demand) -> str:
-    ends = f"{demand.source} and {demand.target}"
-    if math.isinf(planes.routes.km(demand.source, demand.target)):
-        return f"no links join {ends}"
-    # The path through a minimum spanning tree has the shortest longest link of all paths.
-    tree = nx.minimum_spanning_tree(planes.routes.topology)
-    path = nx.shortest_path(tree, demand.source, demand.target)
-    link = max((tree[a][b]["link"] for a, b in pairwise(path)), key=lambda link: link.km)
-    transponder = planes.longest.transponder
-    reaches = f"{transponder.name} reaches {planes.spec.reach.usable_km(transponder):,.10g} km"
-    if link.km > planes.longest.reach_km:
-        return (
-            f"link {link.source}–{link.target} is {link.km:,.10g} km and {reaches}, "
-            f"and no route between {ends} has only shorter links"
-        )
-    nodes = planes.spec.network.node_by_id
-    barred = ", ".join(node for node in path[1:-1] if not regenerations_at(nodes[node]))
-    return f"{reaches}, too little to join {ends} while the site rules bar regeneration at {barred}"

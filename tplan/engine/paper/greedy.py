@@ -21,7 +21,7 @@ from tplan.model import Chain, Design, Spec, Transponder
 
 def solve_greedy(spec: Spec, name: str, transponders: Sequence[Transponder]) -> Design:
     planes = Planes(spec, transponders)
-    if reason := why_unreachable(planes):
+    if reason := why_unreachable(planes, name):
         return without_plan(name, transponders, "infeasible", reason)
     try:
         chains = greedy_chains(planes, detours=True)

@@ -36,7 +36,7 @@ def solve_ilp(
 
 def _solve(planes: Planes, name: str, settings: SolverSettings, deadline: float) -> Design:
     spec, transponders = planes.spec, [plane.transponder for plane in planes.all]
-    if reason := why_unreachable(planes):
+    if reason := why_unreachable(planes, name):
         return without_plan(name, transponders, "infeasible", reason)
     if not spec.demands:
         return with_bound(design_of(spec, name, []), 0)
