@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from tplan.engine.auto.clock import Clock, OutOfTime
+from tplan.engine.auto.clock import OutOfTime
 from tplan.engine.auto.diagnosis import why_unreachable
 from tplan.engine.auto.problem import build_problem
 from tplan.engine.auto.search import Search
@@ -32,7 +32,7 @@ def _plan(task: Task, emit: Emit) -> None:
         design = Design(name, type_names(spec, name), "infeasible", reason=reason)
         emit(replace(design, scope="shortest-routes") if settings.method == "ilp" else design)
     elif settings.method == "auto":
-        Search(problem, task, Clock(task.deadline), emit).run()
+        Search(problem, task, emit).run()
     elif settings.method == "greedy":
         from tplan.engine.paper.greedy import solve_greedy
 

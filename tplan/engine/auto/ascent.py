@@ -33,6 +33,7 @@ class Ascent:
         self._load = np.zeros(problem.size)
         self._opening = np.zeros(problem.size)
         self._closed = ~problem.can_host
+        self._steps = 0
         # Fees exist only where a commodity has stopped; keys are commodity × size + node, sorted.
         self._keys: Ints = np.empty(0, dtype=np.int64)
         self._fees: Floats = np.empty(0)
@@ -48,6 +49,11 @@ class Ascent:
         """The average of the recent prices, which bounds better than the last."""
         return self._prices(self._mean_slots, self._mean_fees)
 
+    @property
+    def fill(self) -> Floats:
+        """The share of each rack that the recent routings used."""
+        return self._load * self._per_slot / (1 - _MOMENTUM**self._steps or 1)
+
     def fork(self) -> "Ascent":
         """A copy to steer elsewhere. Steps replace arrays and never change them in place."""
         twin = copy.copy(self)
@@ -60,6 +66,7 @@ class Ascent:
         self._keep(~choice.closed[self._keys % self._problem.size])
         for step, size in enumerate(np.geomspace(first, last, steps) * self.typical_fee):
             self._clock.check()
+            self._steps += 1
             self._route()
             self._reprice(choice, size)
             weight = min(1, _AVERAGING_WEIGHT / (step + 1 + _AVERAGING_WEIGHT * 2))

@@ -9,10 +9,11 @@ import numpy as np
 
 from tplan.engine.auto.arrays import Floats
 from tplan.engine.auto.grain import Grain
-from tplan.engine.auto.master import TOLERANCE, Master, Relaxed
+from tplan.engine.auto.master import Master, Relaxed
 from tplan.engine.auto.prices import SiteChoice
 from tplan.engine.auto.pricing import Quote
 from tplan.engine.auto.problem import Problem
+from tplan.engine.auto.rounding import TOLERANCE
 
 
 @dataclass(order=True)

@@ -14,6 +14,9 @@ class Clock:
     def seconds_left(self) -> float:
         return self._deadline - time.monotonic()
 
+    def move_to(self, deadline: float) -> None:
+        self._deadline = deadline
+
     def check(self) -> None:
         if self.seconds_left() <= 0:
             raise OutOfTime

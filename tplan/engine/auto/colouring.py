@@ -9,6 +9,7 @@ import numpy as np
 
 from tplan.engine.auto.arrays import Floats
 from tplan.engine.auto.clock import Clock
+from tplan.engine.auto.context import Context
 from tplan.engine.auto.pairs import links_at_risk
 from tplan.engine.auto.problem import Hop, Itinerary, Problem
 from tplan.engine.auto.spectrum import Colours, Placement, Spectrum
@@ -21,16 +22,17 @@ _BLOCKED = 1e9
 
 
 def colour(
-    problem: Problem, itineraries: Sequence[Itinerary], effort: int, seed: int, clock: Clock
+    context: Context, itineraries: Sequence[Itinerary], effort: int
 ) -> tuple[list[Placement], list[Itinerary]]:
     """The lightpaths that got their wavelengths, and those that did not.
 
     The search gives up after `effort` moves a segment without progress.
     """
     hops = [hop for itinerary in itineraries for hop in itinerary.hops]
-    colours = _first_fit(problem, hops)
+    colours = _first_fit(context.problem, hops)
     if effort and None in colours:
-        hops, colours = _Ejection(problem, itineraries, colours, seed).run(effort, clock)
+        search = _Ejection(context.problem, itineraries, colours, context.new_seed())
+        hops, colours = search.run(effort, context.clock)
     placed, failed = [], []
     segments, lit = iter(hops), iter(colours)
     for itinerary in itineraries:

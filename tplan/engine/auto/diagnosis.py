@@ -45,7 +45,7 @@ def why_unreachable(problem: Problem) -> str | None:
     barred = [hop.start for hop in chain[1:] if not problem.can_host[hop.start]]
     return (
         f"The demand {between} needs regeneration, as {_reach_text(problem)}, and no route has "
-        f"sites where it needs them. Allow a site, or more rack space, at {_nodes(problem, barred)}."
+        f"sites where needed. Allow a site, or more rack space, at {_nodes(problem, barred)}."
     )
 
 

@@ -11,11 +11,10 @@ from itertools import combinations, islice
 import numpy as np
 
 from tplan.engine.auto.arrays import Floats
-from tplan.engine.auto.problem import Commodity, Hop, Hops, Itinerary, Problem
+from tplan.engine.auto.context import Context
+from tplan.engine.auto.problem import Commodity, Hop, Hops, Itinerary
 from tplan.engine.auto.spectrum import Colours, Placement, Spectrum
 from tplan.engine.auto.topology import Route
-from tplan.engine.solver import Program
-from tplan.model import SolverSettings
 
 _MOST_VARIABLES = 30_000
 
@@ -35,10 +34,11 @@ class _Flow:
 
 
 class ExactModel:
-    def __init__(self, problem: Problem, settings: SolverSettings, with_wavelengths: bool) -> None:
-        self._problem, self.with_wavelengths = problem, with_wavelengths
+    def __init__(self, context: Context, with_wavelengths: bool) -> None:
+        problem = self._problem = context.problem
+        self.with_wavelengths = with_wavelengths
         self._routes = self._all_routes()
-        self.program = Program(settings.backend, settings.seed)
+        self.program = context.new_program()
         self._sites = [
             self.program.add_variable(cost, upper=1, integer=True)
             for cost in problem.site_cost.tolist()

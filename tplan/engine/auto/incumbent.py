@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from tplan.engine.auto.clock import Clock
+import numpy as np
+
+from tplan.engine.auto.assignment import assign
 from tplan.engine.auto.colouring import colour
-from tplan.engine.auto.grain import Grain
-from tplan.engine.auto.pricing import Pricing
+from tplan.engine.auto.context import Context
 from tplan.engine.auto.problem import Itinerary
 from tplan.engine.auto.shortening import shorten_chains, shorten_placements
 from tplan.engine.auto.spectrum import Placement
@@ -21,9 +22,10 @@ class Settled(Exception):
 
 
 class Incumbent:
-    def __init__(self, pricing: Pricing, grain: Grain, seed: int, clock: Clock, emit: Emit) -> None:
-        self._pricing, self._problem, self._grain = pricing, pricing.problem, grain
-        self._seed, self._clock, self._emit = seed, clock, emit
+    def __init__(self, context: Context, emit: Emit) -> None:
+        self._context, self._emit = context, emit
+        self._problem, self._grain = context.problem, context.grain
+        self._shortest = False
         self.placements: list[Placement] = []
         self.cost = math.inf
         self.bound = 0.0
@@ -34,26 +36,26 @@ class Incumbent:
     def would_gain(self, cost: float) -> bool:
         return not self._grain.reaches(cost, self.cost)
 
-    def offer(self, itineraries: Sequence[Itinerary] | None, effort: int = 1) -> None:
-        """Take these if they are cheaper and can be given wavelengths."""
-        if itineraries is None or not self.would_gain(self._problem.cost_of(itineraries)):
+    def offer(
+        self, itineraries: Sequence[Itinerary], effort: int = 1, shortest: bool = False
+    ) -> None:
+        """Take these if they are cheaper and can be given wavelengths.
+
+        `shortest` says that they already have the fewest km on their sites.
+        """
+        if not self.would_gain(self._problem.cost_of(itineraries)):
             return
-        if not self.wavelengths_bind:
-            itineraries = shorten_chains(self._pricing, itineraries)
-        self._seed += 1
-        placed, failed = colour(
-            self._problem, itineraries, effort * _COLOURING_EFFORT, self._seed, self._clock
-        )
+        placed, failed = colour(self._context, itineraries, effort * _COLOURING_EFFORT)
         if failed:
             self.near_miss, self.wavelengths_bind = (placed, failed), True
         else:
-            self.accept(placed)
+            self.accept(placed, shortest)
 
-    def accept(self, placements: Sequence[Placement]) -> None:
+    def accept(self, placements: Sequence[Placement], shortest: bool = False) -> None:
         """Take a whole, valid plan if it is cheaper."""
         cost = self._problem.cost_of([placement.itinerary for placement in placements])
         if self.would_gain(cost):
-            self.placements, self.cost = list(placements), cost
+            self.placements, self.cost, self._shortest = list(placements), cost, shortest
             self._emit(to_design(self._problem, placements))
             self.raise_bound(self.bound)
 
@@ -65,13 +67,41 @@ class Incumbent:
         if self._grain.reaches(self.bound, self.cost):
             raise Settled
 
-    def polish(self, clock: Clock) -> None:
-        """Take out what detours there are, then use as few wavelengths as first fit can."""
-        problem, placements = self._problem, self.placements
-        shorter = shorten_chains(self._pricing, [placement.itinerary for placement in placements])
-        placed, failed = colour(problem, shorter, 0, self._seed, clock)
-        if failed or problem.protected:
-            placements = shorten_placements(problem, placements if failed else placed, clock)
-            itineraries = [placement.itinerary for placement in placements]
-            placed, failed = colour(problem, itineraries, 0, self._seed, clock)
-        self._emit(to_design(problem, placements if failed else placed))
+    def polish(self) -> None:
+        """Take the detours out of the best plan, sending it on after each stage."""
+        context, problem = self._context, self._problem
+        itineraries = [placement.itinerary for placement in self.placements]
+        if not self._shortest:
+            self._exchange(shorten_chains(context.pricing, itineraries))
+        if not self._shortest and context.use_solver and not problem.protected:
+            is_site = (problem.rack_use(itineraries) > 0) | (
+                problem.can_host & (problem.site_cost == 0)
+            )
+            if problem.finite_rack[is_site].any():
+                assigned = assign(context, is_site, np.zeros(problem.size), itineraries)
+                self._exchange(shorten_chains(context.pricing, assigned or itineraries))
+        off_route = any(
+            hop != problem.hop(hop.start, hop.end, hop.plane)
+            for placement in self.placements
+            for hop in placement.itinerary.hops
+        )
+        if off_route or problem.protected or self.wavelengths_bind:
+            self._replace(shorten_placements(problem, self.placements, context.clock))
+            self._exchange([placement.itinerary for placement in self.placements], effort=0)
+
+    def _exchange(self, itineraries: Sequence[Itinerary], effort: int = 1) -> None:
+        """Colour these afresh, and take them if they cost no more and are no longer."""
+        placed, failed = colour(self._context, itineraries, effort)
+        if not failed and self._merit(placed) <= self._merit(self.placements):
+            self._replace(placed)
+
+    def _replace(self, placements: list[Placement]) -> None:
+        self.placements = placements
+        self._emit(to_design(self._problem, placements))
+
+    def _merit(self, placements: Sequence[Placement]) -> tuple[int, float, int]:
+        itineraries = [placement.itinerary for placement in placements]
+        steps = round(self._problem.cost_of(itineraries) / self._grain.step)
+        km = round(math.fsum(map(self._problem.km_of, itineraries)), 4)
+        lit = (max(colours) for placement in placements for colours in placement.colours)
+        return steps, km, max(lit, default=0)

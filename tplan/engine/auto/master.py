@@ -8,16 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tplan.engine.auto.arrays import Floats
-from tplan.engine.auto.clock import Clock
-from tplan.engine.auto.grain import Grain
+from tplan.engine.auto.context import Context
 from tplan.engine.auto.prices import Prices, SiteChoice
-from tplan.engine.auto.pricing import Pricing, Quote
-from tplan.engine.auto.problem import Itinerary, Problem
+from tplan.engine.auto.pricing import Quote
+from tplan.engine.auto.problem import Itinerary
 from tplan.engine.auto.resources import Resources
-from tplan.engine.solver import Program, Relaxation
-from tplan.model import SolverSettings
+from tplan.engine.auto.rounding import TOLERANCE
+from tplan.engine.solver import Relaxation
 
-TOLERANCE = 1e-6
 _PENALTY_GROWTH = 30
 _HIGHEST_PENALTY = 1e9
 
@@ -45,20 +43,13 @@ class Master:
     - link, if `with_links`: the channels on a link are at most its free wavelengths.
     """
 
-    def __init__(
-        self,
-        pricing: Pricing,
-        grain: Grain,
-        settings: SolverSettings,
-        clock: Clock,
-        with_links: bool,
-    ) -> None:
-        problem = self._problem = pricing.problem
-        self._pricing, self._grain, self._clock = pricing, grain, clock
+    def __init__(self, context: Context, with_links: bool) -> None:
+        problem, pricing = self._problem, self._pricing = context.problem, context.pricing
+        self._grain, self._clock = context.grain, context.clock
         self.with_links = with_links
         self.in_play = pricing.contested | with_links
         self._settled = float((pricing.unprotected_floors * ~self.in_play) @ problem.counts)
-        program = self._program = Program(settings.backend, settings.seed)
+        program = self._program = context.new_program()
         # Site variables come first, so that a node's index is also its variable's.
         for cost in problem.site_cost.tolist():
             program.add_variable(cost, upper=1)
@@ -66,19 +57,19 @@ class Master:
         self._site_count = program.add_variable()
         paid = dict.fromkeys(np.flatnonzero(problem.site_cost > 0).tolist(), 1.0)
         program.add_row({**paid, self._site_count: -1}, "=", 0)
-        self._penalty = _first_penalty(problem, pricing)
+        self._penalty = pricing.penalty
         self._unserved: list[int] = []
         self._demand_row: dict[int, int] = {}
         for index in np.flatnonzero(self.in_play).tolist():
             self._unserved.append(program.add_variable(self._penalty))
             count = problem.commodities[index].count
             self._demand_row[index] = program.add_row({self._unserved[-1]: 1}, ">", count)
-        self._resources = Resources(problem, with_links)
+        self.resources = Resources(problem, with_links)
         self._resource_row = {
             resource: program.add_row({resource: -limit}, "<", 0)
             if resource < problem.size
             else program.add_row({self._site_count: 0}, "<", limit)
-            for resource, limit in self._resources.limits.items()
+            for resource, limit in self.resources.limits.items()
         }
         self._first_column = problem.size + 1 + len(self._unserved)
         self.columns: list[Itinerary] = []
@@ -99,7 +90,7 @@ class Master:
                 for side, node, _ in itinerary.regenerations()
             ]
             column = {self._demand_row[itinerary.commodity]: 1.0}
-            for resource, amount in self._resources.used_by(itinerary).items():
+            for resource, amount in self.resources.used_by(itinerary).items():
                 column[self._resource_row[resource]] = amount
             column.update((self._fee_row[stop], 1) for stop in stops if stop in self._fee_row)
             variable = self._program.add_variable(itinerary.cost, column=column)
@@ -201,10 +192,3 @@ class Master:
         payers, nodes = np.array(list(self._fee_row), dtype=np.intp).reshape(-1, 2)[fees > 0].T
         prices = Prices(resources[:size], choice.closed, payers, nodes, fees[fees > 0])
         return replace(prices, links=resources[size:]) if self.with_links else prices
-
-
-def _first_penalty(problem: Problem, pricing: Pricing) -> float:
-    """For leaving a lightpath out: dearer than most ways of carrying it, yet kind to the solver."""
-    segment = max(plane.cost for item in problem.commodities for plane in item.planes)
-    floor = float(pricing.unprotected_floors.max())
-    return 4 * float(problem.site_cost.max()) + 20 * segment + 2 * floor + 1

@@ -33,6 +33,13 @@ def arc_costs(planes: Sequence[Plane], tolls: Tolls, slot_prices: Floats | float
     return cheapest
 
 
+def price_at(tolls: Tolls, itinerary: Itinerary) -> float:
+    return sum(
+        hop.plane.cost + hop.plane.channels * tolls[hop.plane.reach].item(hop.start, hop.end)
+        for hop in itinerary.hops
+    )
+
+
 @dataclass(frozen=True)
 class Batch:
     """Unprotected commodities that share their planes, and so can be routed together."""

@@ -11,7 +11,7 @@ from tplan.engine.auto.chain_pricing import ChainPricer
 from tplan.engine.auto.clock import Clock
 from tplan.engine.auto.link_tolls import LinkTolls
 from tplan.engine.auto.pairs import PairSearch
-from tplan.engine.auto.planes import Chains, batches_of, needing_sites
+from tplan.engine.auto.planes import Chains, Tolls, batches_of, needing_sites
 from tplan.engine.auto.prices import Prices, SiteChoice
 from tplan.engine.auto.problem import Hop, Itinerary, Plane, Problem
 from tplan.engine.auto.router import Terms
@@ -77,6 +77,17 @@ class Pricing:
             itineraries += [Itinerary(index, ((hop,),))] * item.count
         return itineraries
 
+    @cached_property
+    def penalty(self) -> float:
+        """For leaving a lightpath out: dearer than most ways to carry it, yet kind to a solver."""
+        sites, floor = self.problem.site_cost.max(), self.unprotected_floors.max()
+        return float(4 * sites + 20 * self.problem.dearest_segment + 2 * floor + 1)
+
+    def length_tolls(self, km_price: float) -> Tolls:
+        # The extra metre a segment keeps a free regeneration from being added for nothing.
+        lengths = np.nan_to_num(self.problem.topology.distance_km, posinf=0) + 1e-3
+        return {r: free + km_price * lengths for r, free in self.chain_pricer.free_tolls.items()}
+
     def quote(self, prices: Prices, with_pairs: bool = True) -> Quote:
         """Without `with_pairs`, protected commodities count as free."""
         problem = self.problem
@@ -105,8 +116,7 @@ class Pricing:
         """Whether these prices, magnified, lift the bound above the dearest conceivable plan."""
         problem = self.problem
         chains = (item.count * (1 + item.protected) for item in problem.commodities)
-        segment = max(plane.cost for item in problem.commodities for plane in item.planes)
-        ceiling = problem.site_cost.sum() + sum(chains) * problem.size * segment + 1
+        ceiling = problem.site_cost.sum() + sum(chains) * problem.size * problem.dearest_segment + 1
         links = np.zeros(1) if prices.links is None else prices.links
         highest = max(prices.slots.max(), prices.fees.max(initial=0), links.max(initial=0), 1e-9)
         factor = _MAGNIFICATION * ceiling / highest

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,7 @@ class Itinerary(NamedTuple):
         return [
             (side, after.start, before.plane.channels + after.plane.channels)
             for side, chain in enumerate(self.chains)
-            for before, after in zip(chain, chain[1:], strict=False)
+            for before, after in pairwise(chain)
         ]
 
 
@@ -134,6 +135,10 @@ class Problem:
         return capacity
 
     @cached_property
+    def dearest_segment(self) -> float:
+        return max((item.planes[-1].cost for item in self.commodities), default=0)
+
+    @cached_property
     def protected(self) -> list[int]:
         return [index for index, item in enumerate(self.commodities) if item.protected]
 
@@ -171,7 +176,7 @@ def build_problem(spec: Spec, name: str) -> Problem:
     rack = np.array([_rack_of(spec, node.id) for node in topology.nodes], dtype=float)
     lit: Counter[tuple[int, int]] = Counter()
     for chain in (chain for lightpath in spec.installed for chain in lightpath.chains):
-        for before, after in zip(chain, chain[1:], strict=False):
+        for before, after in pairwise(chain):
             node = topology.node_index[after.route[0]]
             site_cost[node] = 0
             rack[node] -= len(before.wavelengths) + len(after.wavelengths)

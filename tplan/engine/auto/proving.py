@@ -5,37 +5,22 @@ import math
 
 from tplan.engine.auto.ascent import Ascent
 from tplan.engine.auto.branching import Tree
-from tplan.engine.auto.clock import Clock
+from tplan.engine.auto.context import Context
 from tplan.engine.auto.exact import ExactModel, TooLarge
-from tplan.engine.auto.grain import Grain
 from tplan.engine.auto.incumbent import Incumbent
 from tplan.engine.auto.master import Master, Relaxed
 from tplan.engine.auto.prices import Prices
-from tplan.engine.auto.pricing import Pricing
-from tplan.engine.auto.rounding import round_flows
-from tplan.model import SolverSettings
+from tplan.engine.auto.rounding import TOLERANCE, round_flows
 
 # A plan's cost must be known to well within a step for the solver's own verdict to count.
 _FINEST_STEP_FOR_SOLVER = 1e-7
 
 
 class Prover:
-    def __init__(
-        self,
-        pricing: Pricing,
-        ascent: Ascent,
-        incumbent: Incumbent,
-        grain: Grain,
-        settings: SolverSettings,
-        clock: Clock,
-    ) -> None:
-        self._pricing, self._problem, self._ascent = pricing, pricing.problem, ascent
-        self._incumbent, self._grain, self._settings, self._clock = (
-            incumbent,
-            grain,
-            settings,
-            clock,
-        )
+    def __init__(self, context: Context, ascent: Ascent, incumbent: Incumbent) -> None:
+        self._context, self._ascent, self._incumbent = context, ascent, incumbent
+        self._problem, self._pricing = context.problem, context.pricing
+        self._grain, self._clock = context.grain, context.clock
         self._tree: Tree | None = None
         self._effort = 1
 
@@ -62,7 +47,7 @@ class Prover:
         incumbent, pricing = self._incumbent, self._pricing
         with_links = incumbent.wavelengths_bind
         if self._tree is None or self._tree.master.with_links != with_links:
-            master = Master(pricing, self._grain, self._settings, self._clock, with_links)
+            master = Master(self._context, with_links)
             master.add_columns(pricing.uncontested)
             for step in self._ascent.recent:
                 for chains in step:
@@ -81,14 +66,22 @@ class Prover:
         return self._tree
 
     def _round_off(self, relaxed: Relaxed) -> None:
-        assert self._tree is not None
-        master, settings = self._tree.master, self._settings
-        plan = round_flows(self._pricing, master, relaxed, self._grain, settings, self._clock)
-        self._incumbent.offer(plan, self._effort)
+        assert self._tree and relaxed.openness is not None and relaxed.flows is not None
+        master, is_open = self._tree.master, (relaxed.openness > TOLERANCE).tolist()
+        usable = [
+            index
+            for index, column in enumerate(master.columns)
+            if all(is_open[hop.start] for chain in column.chains for hop in chain[1:])
+        ]
+        columns = [master.columns[index] for index in usable]
+        plan = round_flows(self._context, columns, relaxed.flows[usable], master.resources)
+        if plan is not None:
+            settled = [] if master.with_links else self._pricing.uncontested
+            self._incumbent.offer(settled + plan, self._effort)
 
     def _solve_exactly(self, max_nodes: int) -> None:
         incumbent, step = self._incumbent, self._grain.step
-        model = ExactModel(self._problem, self._settings, incumbent.wavelengths_bind)
+        model = ExactModel(self._context, incumbent.wavelengths_bind)
         solution = model.program.solve(self._clock.seconds_left(), max_nodes=max_nodes, grain=step)
         if solution.values is not None and model.with_wavelengths:
             incumbent.accept(model.placements(solution.values))

@@ -74,8 +74,9 @@ class RackBalancer:
             ) < 1e-3 * self._temperature:
                 break
         excess = flow.load - rack
-        overflow = np.maximum(excess - 0.5, 0)[(rack > 0) & (prices >= top)].sum()
-        return prices, flow.cost + float(prices @ excess + self._penalty * overflow / self._slots)
+        # The top price already charges for overflow. However slight, it also costs a site to cure.
+        overflow = np.clip(excess / self._slots - 0.25, 0, 1)[(rack > 0) & (prices >= top)].sum()
+        return prices, flow.cost + float(prices @ excess + overflow * self._penalty / 2)
 
     def _flow(self, sites: Ints, prices: Floats) -> _Flow:
         parts = [

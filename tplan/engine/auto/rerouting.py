@@ -5,9 +5,8 @@ import random
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from tplan.engine.auto.clock import Clock
+from tplan.engine.auto.context import Context
 from tplan.engine.auto.loading import Loading
-from tplan.engine.auto.problem import Problem
 from tplan.engine.auto.router import Terms
 from tplan.engine.auto.spectrum import Placement
 
@@ -17,12 +16,11 @@ _TIE = 1e-9
 
 
 class Rerouter:
-    def __init__(
-        self, problem: Problem, placed: Sequence[Placement], step: float, seed: int, clock: Clock
-    ) -> None:
+    def __init__(self, context: Context, placed: Sequence[Placement]) -> None:
         """Whatever lightpaths `placed` lacks are still to be routed."""
-        self._problem, self._step, self._random = problem, step, random.Random(seed)
-        self.loading = Loading(problem, placed, clock)
+        problem = self._problem = context.problem
+        self._step, self._random = context.grain.step, random.Random(context.new_seed())
+        self.loading = Loading(problem, placed, context.clock)
         lacking = Counter({index: item.count for index, item in enumerate(problem.commodities)})
         lacking.subtract(placement.itinerary.commodity for placement in placed)
         self.missing = list(lacking.elements())

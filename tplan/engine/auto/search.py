@@ -8,11 +8,10 @@ import numpy as np
 from tplan.engine.auto.ascent import Ascent
 from tplan.engine.auto.clock import Clock, OutOfTime
 from tplan.engine.auto.colouring import colour
+from tplan.engine.auto.context import Context
 from tplan.engine.auto.diagnosis import why_over_capacity, why_unprotectable
-from tplan.engine.auto.grain import Grain
 from tplan.engine.auto.incumbent import Incumbent, Settled
 from tplan.engine.auto.prices import Prices, SiteChoice
-from tplan.engine.auto.pricing import Pricing
 from tplan.engine.auto.problem import Problem
 from tplan.engine.auto.proving import Prover
 from tplan.engine.auto.rerouting import Rerouter
@@ -30,18 +29,17 @@ _MASTER_WORK_PER_ROUND = 300_000
 
 
 class Search:
-    def __init__(self, problem: Problem, task: Task, clock: Clock, emit: Emit) -> None:
-        self._problem, self._task, self._emit, self._final_clock = problem, task, emit, clock
-        clock = self._clock = Clock(task.deadline - clock.seconds_left() * _SHARE_KEPT_FOR_POLISH)
-        self._grain = Grain(problem)
+    def __init__(self, problem: Problem, task: Task, emit: Emit) -> None:
+        self._problem, self._task, self._emit = problem, task, emit
+        clock = self._clock = Clock(task.deadline)
+        clock.move_to(task.deadline - clock.seconds_left() * _SHARE_KEPT_FOR_POLISH)
+        context = self._context = Context(problem, task, clock)
+        self._pricing = context.pricing
         self._everything = SiteChoice.unrestricted(problem)
-        pricing = self._pricing = Pricing(problem, clock)
-        incumbent = self._incumbent = Incumbent(
-            pricing, self._grain, task.settings.seed, clock, emit
-        )
-        self._ascent = Ascent(pricing, clock)
-        self._siting = Siting(pricing, self._ascent, incumbent, self._grain, task, clock)
-        self._prover = Prover(pricing, self._ascent, incumbent, self._grain, task.settings, clock)
+        self._incumbent = Incumbent(context, emit)
+        self._ascent = Ascent(context.pricing, clock)
+        self._siting = Siting(context, self._ascent, self._incumbent)
+        self._prover = Prover(context, self._ascent, self._incumbent)
         self._protected_floor = 0.0
         self._reason: str | None = None
 
@@ -57,12 +55,16 @@ class Search:
                 types = type_names(problem.spec, problem.name)
                 self._emit(Design(problem.name, types, "infeasible", reason=reason))
                 return
-            incumbent.polish(self._final_clock)
-            self._final_clock.check()
+            self._polish()
         except OutOfTime:
             if incumbent.placements:
-                incumbent.polish(self._final_clock)
+                self._polish()
             raise
+
+    def _polish(self) -> None:
+        self._clock.move_to(self._task.deadline)
+        self._incumbent.polish()
+        self._clock.check()
 
     def _begin(self) -> None:
         problem, start = self._problem, self._task.start
@@ -76,12 +78,12 @@ class Search:
         if problem.protected:
             self._check_protection()
         if math.isinf(self._incumbent.cost):
-            self._reroute(routings=0, seed=0)
+            self._reroute(routings=0)
         if self._sites_dominate():
             self._siting.cover(2000)
         else:
+            self._siting.improve_first_plan()
             self._climb(16, 3, 1.5)
-            self._siting.improve_draft()
 
     def _round(self, effort: int) -> None:
         problem, incumbent, task = self._problem, self._incumbent, self._task
@@ -100,7 +102,7 @@ class Search:
                 for _ in range(3):
                     self._siting.kick()
         if problem.protected or incumbent.wavelengths_bind or math.isinf(incumbent.cost):
-            self._reroute(300 * effort, seed=effort)
+            self._reroute(300 * effort)
         self._clock.check()
 
     def _climb(self, steps: int, first: float, last: float) -> None:
@@ -124,18 +126,17 @@ class Search:
         self._protected_floor = float(quote.lower[protected] @ problem.counts[protected])
         self._incumbent.raise_bound(quote.bound(self._everything))
 
-    def _reroute(self, routings: int, seed: int) -> None:
+    def _reroute(self, routings: int) -> None:
         """Complete a plan that lacks lightpaths, or rework the best one."""
-        problem, incumbent = self._problem, self._incumbent
-        seed += 1000 * self._task.settings.seed
+        incumbent = self._incumbent
         starts = [incumbent.placements] if incumbent.placements else []
         if incumbent.near_miss:
             starts.append(incumbent.near_miss[0])
             incumbent.near_miss = None
         if not starts:
-            starts.append(colour(problem, self._siting.draft, 0, seed, self._clock)[0])
+            starts.append(colour(self._context, self._siting.draft, effort=0)[0])
         for placements in starts:
-            rerouter = Rerouter(problem, placements, self._grain.step, seed, self._clock)
+            rerouter = Rerouter(self._context, placements)
             rerouter.fill()
             for share in (0, 0.25, 0.25, 0.25, 0.25):
                 rerouter.improve(int(routings * share))

@@ -9,7 +9,7 @@ import numpy as np
 from tplan.engine.auto.arrays import Flags, Floats
 from tplan.engine.auto.clock import Clock, OutOfTime
 from tplan.engine.auto.loading import Loading
-from tplan.engine.auto.planes import Batch, Tolls
+from tplan.engine.auto.planes import Batch, price_at
 from tplan.engine.auto.prices import Prices
 from tplan.engine.auto.pricing import Pricing
 from tplan.engine.auto.problem import Itinerary, Problem
@@ -18,38 +18,42 @@ from tplan.engine.auto.spectrum import Placement
 _WORTHWHILE_KM = 1e-4
 _TIE = 1e-9
 _SPLITS = 30
+_MOST_ROUNDS = 8
 
 
 def shorten_chains(pricing: Pricing, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
-    """Move unprotected lightpaths to other sites with room, all at once and blind to wavelengths."""
+    """Move unprotected lightpaths to other sites with room, blind to wavelengths."""
     problem, result = pricing.problem, list(itineraries)
     used = problem.rack_use(result)
-    room, closed = (problem.rack - used).tolist(), (used == 0) & (problem.site_cost > 0)
-    closed |= ~problem.can_host
-    km_price = _km_price(problem)
-    # The extra metre a segment keeps a free regeneration from being added for nothing.
-    length = km_price * (np.nan_to_num(problem.topology.distance_km, posinf=0) + 1e-3)
-    tolls = {reach: free + length for reach, free in pricing.chain_pricer.free_tolls.items()}
+    room = (problem.rack - used).tolist()
+    closed = ((used == 0) & (problem.site_cost > 0)) | ~problem.can_host
+    tolls = pricing.length_tolls(_km_price(problem))
+    paying = np.array([price_at(tolls, itinerary) for itinerary in result])
+    commodities = np.array([itinerary.commodity for itinerary in result])
     for batch in pricing.all_batches:
-        row_of = {member: row for row, member in enumerate(batch.members.tolist())}
-        places = [
-            place
-            for place, itinerary in enumerate(result)
-            if itinerary.commodity in row_of and _may_improve(problem, itinerary)
-        ]
-        while places:
-            current = [result[place] for place in places]
-            part = batch.select(np.array([row_of[itinerary.commodity] for itinerary in current]))
+        places = np.flatnonzero(np.isin(commodities, batch.members))
+        rows = np.searchsorted(batch.members, commodities[places])
+        lightpaths = replace(batch.select(rows), members=np.arange(len(places)))
+        roomy = replace(Prices.of_slots(problem, np.zeros(problem.size)), closed=closed)
+        ideal = pricing.chain_pricer.cheapest(batch, roomy, tolls).prices[rows]
+        # A move frees slots for the next round, but the gains soon become small.
+        for _ in range(_MOST_ROUNDS):
+            detouring = np.flatnonzero(paying[places] > ideal * (1 + 1e-14))
+            if not len(detouring):
+                break
+            current = [result[place] for place in places[detouring]]
+            part = lightpaths.select(detouring)
             prices = _barring_full_sites(problem, part, current, np.array(room), closed)
-            by_lightpath = replace(part, members=np.arange(len(places)))
-            chains = pricing.chain_pricer.cheapest(by_lightpath, prices, tolls)
-            rows = np.flatnonzero(chains.prices < np.array([_price(it, tolls) for it in current]))
+            chains = pricing.chain_pricer.cheapest(part, prices, tolls)
+            gaining = np.flatnonzero(chains.prices < paying[places[detouring]])
             moved = False
-            for row, found in zip(rows, chains.itineraries(rows, problem.hop), strict=True):
+            for row, found in zip(gaining, chains.itineraries(gaining, problem.hop), strict=True):
                 old, new = current[row], found._replace(commodity=current[row].commodity)
                 if _is_better(problem, new, old) and _exchange(room, old, new):
-                    result[places[row]], moved = new, True
-            places = [place for place in places if moved and _may_improve(problem, result[place])]
+                    place, moved = places[detouring[row]], True
+                    result[place], paying[place] = new, chains.prices[row]
+            if not moved:
+                break
     return result
 
 
@@ -86,13 +90,6 @@ def _km_price(problem: Problem) -> float:
     return 1e-4 / (1 + sum(problem.topology.km))
 
 
-def _price(itinerary: Itinerary, tolls: Tolls) -> float:
-    return sum(
-        hop.plane.cost + hop.plane.channels * tolls[hop.plane.reach].item(hop.start, hop.end)
-        for hop in itinerary.hops
-    )
-
-
 def _may_improve(problem: Problem, itinerary: Itinerary) -> bool:
     commodity = problem.commodities[itinerary.commodity]
     shortest = problem.topology.distance_km.item(commodity.source, commodity.target)
@@ -119,7 +116,8 @@ def _barring_full_sites(
             if node in column_of:
                 barred[row, column_of[node]] = False
     rows, columns = np.nonzero(barred)
-    return Prices(np.zeros(problem.size), closed, rows, full[columns], np.full(len(rows), np.inf))
+    fees = np.full(len(rows), np.inf)
+    return Prices(np.zeros(problem.size), closed, batch.members[rows], full[columns], fees)
 
 
 def _exchange(room: list[float], old: Itinerary, new: Itinerary) -> bool:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tplan.engine.auto.arrays import Flags, Floats, Ints
-from tplan.engine.auto.clock import Clock
-from tplan.engine.auto.pricing import Pricing
+from tplan.engine.auto.context import Context
 from tplan.engine.auto.rack_balance import RackBalancer
 from tplan.engine.auto.site_routing import SiteRouting
 
@@ -27,24 +26,17 @@ class Layout:
 
 
 class SiteSearch:
-    def __init__(
-        self,
-        pricing: Pricing,
-        typical_fee: float,
-        step: float,
-        rng: np.random.Generator,
-        clock: Clock,
-    ) -> None:
-        self._problem, self._batches = pricing.problem, pricing.batches
+    def __init__(self, context: Context, typical_fee: float) -> None:
+        pricing = context.pricing
+        self._problem, self._batches = context.problem, pricing.batches
         self._tolls = pricing.chain_pricer.free_tolls
-        self._rng, self._clock, self._typical_fee = rng, clock, typical_fee
+        self._rng, self._clock, self._typical_fee = context.rng, context.clock, typical_fee
         problem = self._problem
         self._settled = float((pricing.unprotected_floors * ~pricing.contested) @ problem.counts)
-        dearest = max((batch.planes[-1].cost for batch in self._batches), default=0)
         # A stranded lightpath or an overfull rack must cost more than the sites that would help.
-        self._penalty = 3 * (float(problem.site_cost.max()) + dearest) or 1.0
+        self._penalty = 3 * (float(problem.site_cost.max()) + problem.dearest_segment) or 1.0
         self._stranded = [batch.floors + self._penalty for batch in self._batches]
-        self._noise = min(typical_fee / 4, step / 8)
+        self._noise = min(typical_fee / 4, context.grain.step / 8)
         self._balancer = RackBalancer(
             problem, self._batches, self._tolls, typical_fee, self._penalty
         )
@@ -66,22 +58,36 @@ class SiteSearch:
         paid = self._problem.site_cost > 0
         pending = set(np.flatnonzero(paid if movable is None else paid & movable).tolist())
         while True:
-            moved = False
-            queue = self._rng.permutation(sorted(pending.intersection(layout.sites.tolist())))
-            for leaving in [*queue.tolist(), None]:
+            before = layout
+            # Adding comes first: while traffic is stranded, any move at all looks good.
+            while rival := self._improve(layout, None, promise):
+                pending.update(self._around(layout.sites, rival.sites))
+                layout = rival
+            for leaving in self._rng.permutation(sorted(pending)).tolist():
                 pending.discard(leaving)
-                for sites, slot_prices in self._moves(layout, leaving, promise):
-                    rival = self.appraise(sites, slot_prices, layout.value - self._noise)
-                    if rival.value < layout.value - self._noise:
-                        pending.update(self._around(np.setxor1d(layout.sites, sites), sites))
-                        layout, moved = rival, True
-                        break
-            if not moved:
+                if leaving in layout.sites and (rival := self._improve(layout, leaving, promise)):
+                    pending.update(self._around(layout.sites, rival.sites))
+                    layout = rival
+            if layout is before:
                 return layout
 
-    def _around(self, changed: Ints, sites: Ints) -> list[int]:
+    def widen(self, layout: Layout) -> Layout:
+        """Add sites for as long as that pays."""
+        while rival := self._improve(layout, None, np.zeros(self._problem.size)):
+            layout = rival
+        return layout
+
+    def _improve(self, layout: Layout, leaving: int | None, promise: Floats) -> Layout | None:
+        for sites, slot_prices in self._moves(layout, leaving, promise):
+            rival = self.appraise(sites, slot_prices, layout.value - self._noise)
+            if rival.value < layout.value - self._noise:
+                return rival
+        return None
+
+    def _around(self, before: Ints, sites: Ints) -> list[int]:
         """The paid sites that are a segment away from a change, and so worth another look."""
-        reach = max(batch.planes[-1].reach for batch in self._batches)
+        reach = max(plane.reach for batch in self._batches for plane in batch.planes)
+        changed = np.setxor1d(before, sites)
         near = (self._problem.topology.distance[np.ix_(changed, sites)] <= reach).any(axis=0)
         return list(sites[near & (self._problem.site_cost[sites] > 0)].tolist())
 

@@ -1,44 +1,29 @@
 """Proposes sets of sites for the unprotected traffic, and turns the good ones into plans."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from tplan.engine.auto.arrays import Flags, Ints
 from tplan.engine.auto.ascent import Ascent
-from tplan.engine.auto.clock import Clock
+from tplan.engine.auto.assignment import assign
+from tplan.engine.auto.context import Context
 from tplan.engine.auto.covering import CoverSearch
-from tplan.engine.auto.diving import dive
-from tplan.engine.auto.grain import Grain
+from tplan.engine.auto.diving import dive, round_by_region
 from tplan.engine.auto.incumbent import Incumbent
-from tplan.engine.auto.master import Master
 from tplan.engine.auto.packing import pack
 from tplan.engine.auto.prices import Prices, SiteChoice
-from tplan.engine.auto.pricing import Pricing
 from tplan.engine.auto.problem import Itinerary
-from tplan.engine.auto.rounding import round_flows
 from tplan.engine.auto.site_search import Layout, SiteSearch
-from tplan.engine.task import Task
 
 _UNPROMISING = 0.01
 _SITES_REDRAWN = 8
-_PRICE_SAMPLES = 4
+_LARGE_GAIN = 0.01
 
 
 class Siting:
-    def __init__(
-        self,
-        pricing: Pricing,
-        ascent: Ascent,
-        incumbent: Incumbent,
-        grain: Grain,
-        task: Task,
-        clock: Clock,
-    ) -> None:
-        self._pricing, self._problem, self._ascent = pricing, pricing.problem, ascent
-        self._incumbent, self._grain, self._task, self._clock = incumbent, grain, task, clock
-        self._rng = np.random.default_rng(task.settings.seed % 2**32)
-        self._search = SiteSearch(pricing, ascent.typical_fee, grain.step, self._rng, clock)
+    def __init__(self, context: Context, ascent: Ascent, incumbent: Incumbent) -> None:
+        self._context, self._ascent, self._incumbent = context, ascent, incumbent
+        self._problem, self._grain, self._rng = context.problem, context.grain, context.rng
+        self._search = SiteSearch(context, ascent.typical_fee)
         self._everything = SiteChoice.unrestricted(self._problem)
         self._cover: CoverSearch | None = None
         self._current: Layout | None = None
@@ -47,18 +32,20 @@ class Siting:
         """The cheapest itineraries for the unprotected traffic, coloured or not."""
 
     def first_plan(self) -> None:
-        likely = np.flatnonzero(self._ascent.openness > 0.5)
-        self._submit(pack(self._pricing, likely, self._ascent.prices.slots, self._clock))
+        likely = round_by_region(self._ascent, self._problem.topology.distance)
+        sites = np.union1d(likely, np.flatnonzero(self._everything.opened))
+        self._current = self._search.widen(self._search.appraise(sites, self._ascent.prices.slots))
+        self._submit(self._pack(self._current))
 
-    def improve_draft(self) -> None:
-        if self.draft:
-            sites = self._with_free_sites(self._problem.rack_use(self.draft) > 0)
-            self._consider(sites, self._ascent.prices)
+    def improve_first_plan(self) -> None:
+        if self._current:
+            self._consider(
+                self._current.sites, Prices.of_slots(self._problem, self._current.slot_prices)
+            )
 
     def dive(self) -> None:
         """Choose all sites afresh."""
-        noise = 0.5 if self._current else 0
-        self._dive_within(self._promising(self._everything), noise, None)
+        self._dive_within(self._promising(self._everything), 0.5, None)
 
     def redraw(self) -> None:
         """Choose afresh the sites around a random one, and keep the rest."""
@@ -104,7 +91,9 @@ class Siting:
         """Look for fewer or cheaper sites, whatever they mean for transponders and racks."""
         if self._cover is None:
             used = np.flatnonzero(self._problem.rack_use(self.draft))
-            self._cover = CoverSearch(self._problem, used, self._task.settings.seed, self._clock)
+            self._cover = CoverSearch(
+                self._problem, used, self._context.new_seed(), self._context.clock
+            )
         cheapest = None
         for patience in (steps // 20, steps):
             while (sites := self._cover.next_cover(patience)) is not None:
@@ -126,9 +115,6 @@ class Siting:
         sites, prices = dive(self._ascent, choice, self._rng, noise)
         self._consider(sites, prices, movable)
 
-    def _with_free_sites(self, is_site: Flags) -> Ints:
-        return np.flatnonzero(is_site | self._everything.opened)
-
     def _consider(self, sites: Ints, prices: Prices, movable: Flags | None = None) -> None:
         layout = self._search.appraise(sites, prices.slots)
         layout = self._search.descend(layout, self._ascent.openness, movable)
@@ -149,35 +135,26 @@ class Siting:
         return self._incumbent.would_gain(cost)
 
     def _realise(self, layout: Layout) -> None:
-        problem, pricing = self._problem, self._pricing
-        packed = pack(pricing, layout.sites, layout.slot_prices, self._clock)
-        good = packed and self._grain.reaches(layout.value, problem.cost_of(packed))
-        if good or problem.protected or not self._task.use_solver:
-            return self._submit(packed)
-        is_site = np.zeros(problem.size, dtype=bool)
-        is_site[layout.sites] = True
-        choice = replace(self._everything, opened=is_site, closed=~is_site)
-        master = Master(pricing, self._grain, self._task.settings, self._clock, with_links=False)
-        master.add_columns(
-            it for it in packed or () if is_site[[h.start for h in it.hops[1:]]].all()
-        )
-        for _ in range(_PRICE_SAMPLES):
-            shaken = (
-                layout.slot_prices + self._rng.random(problem.size) * self._ascent.typical_fee / 20
-            )
-            quote = pricing.quote(replace(Prices.of_slots(problem, shaken), closed=~is_site))
-            master.add_columns(quote.itineraries(pricing.contested))
-        relaxed = master.solve(choice, problem.cost_of(packed) if packed else np.inf)
-        if relaxed.flows is not None:
-            settings = self._task.settings
-            rounded = round_flows(pricing, master, relaxed, self._grain, settings, self._clock)
-            packed = min(filter(None, (packed, rounded)), key=problem.cost_of, default=None)
-        return self._submit(packed)
+        problem, packed = self._problem, self._pack(layout)
+        if self._context.use_solver and not problem.protected:
+            # The solver takes a while, so hand over first what is already a large gain.
+            if packed and self._is_gain(problem.cost_of(packed) * (1 + _LARGE_GAIN)):
+                self._submit(packed)
+            is_site = np.isin(np.arange(problem.size), layout.sites)
+            assigned = assign(self._context, is_site, layout.slot_prices, packed or ())
+            self._submit(assigned, shortest=True)
+        self._submit(packed)
 
-    def _submit(self, itineraries: list[Itinerary] | None) -> None:
+    def _pack(self, layout: Layout) -> list[Itinerary] | None:
+        scatter = self._ascent.typical_fee / 10
+        prices = np.zeros(self._problem.size)
+        prices[layout.sites] = layout.slot_prices[layout.sites]
+        return pack(self._context, layout.sites, prices, scatter)
+
+    def _submit(self, itineraries: list[Itinerary] | None, shortest: bool = False) -> None:
         if itineraries is None:
             return
         if not self.draft or self._problem.cost_of(itineraries) < self._problem.cost_of(self.draft):
             self.draft = itineraries
         if not self._problem.protected:
-            self._incumbent.offer(itineraries)
+            self._incumbent.offer(itineraries, shortest=shortest)

@@ -1,0 +1,97 @@
+"""The best use of a fixed set of sites by unprotected traffic: least cost, then fewest km."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tplan.engine.auto.arrays import Flags, Floats
+from tplan.engine.auto.context import Context
+from tplan.engine.auto.planes import Chains, price_at
+from tplan.engine.auto.prices import Prices
+from tplan.engine.auto.problem import Itinerary
+from tplan.engine.auto.resources import Resources
+from tplan.engine.auto.rounding import TOLERANCE, round_flows
+
+_PRICE_SAMPLES = 3
+_MOST_ROUNDS = 40
+
+
+def assign(
+    context: Context, is_site: Flags, slot_prices: Floats, start: Sequence[Itinerary]
+) -> list[Itinerary] | None:
+    """An itinerary for each unprotected lightpath. `slot_prices` and `start` are only hints."""
+    if not context.pricing.batches:
+        return list(context.pricing.uncontested)
+    model = _Assignment(context, is_site)
+    sites = is_site.tolist()
+    model.add(it for it in start if all(sites[hop.start] for hop in it.hops[1:]))
+    for _ in range(_PRICE_SAMPLES):
+        shaken = slot_prices + context.rng.random(len(sites)) * model.lightpath_km_price / 10
+        for chains in model.route(shaken):
+            model.add(chains.itineraries(chains.found, context.problem.hop))
+    chosen = model.solve()
+    return None if chosen is None else context.pricing.uncontested + chosen
+
+
+class _Assignment:
+    def __init__(self, context: Context, is_site: Flags) -> None:
+        problem, pricing = context.problem, context.pricing
+        self._context, self._closed = context, ~is_site
+        longest = float(problem.topology.distance_km[tuple(problem.ends)].max())
+        channels = max(plane.channels for batch in pricing.batches for plane in batch.planes)
+        # Far below any difference in cost, and far above the solver's tolerance.
+        self.lightpath_km_price = max(context.grain.step, 0.1) / 50
+        self._tolls = pricing.length_tolls(self.lightpath_km_price / channels / (longest + 1))
+        program = self._program = context.new_program()
+        self._unserved: list[int] = []
+        self._demand_row = np.full(len(problem.commodities), -1)
+        for index in np.concatenate([batch.members for batch in pricing.batches]).tolist():
+            self._unserved.append(program.add_variable(pricing.penalty))
+            count = problem.commodities[index].count
+            self._demand_row[index] = program.add_row({self._unserved[-1]: 1}, ">", count)
+        self._resources = Resources(problem, with_links=False)
+        self._rack_row = {
+            node: program.add_row({self._unserved[0]: 0}, "<", limit)
+            for node, limit in self._resources.limits.items()
+            if is_site[node]
+        }
+        self._columns: dict[Itinerary, None] = {}
+
+    def add(self, itineraries: Iterable[Itinerary]) -> int:
+        before = len(self._columns)
+        for itinerary in itineraries:
+            row = self._demand_row.item(itinerary.commodity)
+            if row >= 0 and itinerary not in self._columns:
+                used = self._resources.used_by(itinerary)
+                column = {row: 1, **{self._rack_row[node]: slots for node, slots in used.items()}}
+                self._program.add_variable(price_at(self._tolls, itinerary), column=column)
+                self._columns[itinerary] = None
+        return len(self._columns) - before
+
+    def route(self, slot_prices: Floats) -> list[Chains]:
+        context = self._context
+        prices = replace(Prices.of_slots(context.problem, slot_prices), closed=self._closed)
+        pricer = context.pricing.chain_pricer
+        return [pricer.cheapest(batch, prices, self._tolls) for batch in context.pricing.batches]
+
+    def solve(self) -> list[Itinerary] | None:
+        context = self._context
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
+            relaxation = self._program.relax(context.clock.seconds_left())
+            context.clock.check()
+            if relaxation.ending != "optimal":
+                return None
+            slot_prices = np.zeros(context.problem.size)
+            slot_prices[list(self._rack_row)] = -relaxation.duals[list(self._rack_row.values())]
+            better: list[Itinerary] = []
+            for chains in self.route(np.maximum(slot_prices, 0)) if rounds_left else ():
+                worth = relaxation.duals[self._demand_row[chains.batch.members]]
+                rows = np.flatnonzero(chains.prices < worth - self.lightpath_km_price / 1000)
+                better += chains.itineraries(rows, context.problem.hop)
+            if not self.add(better):
+                break
+        if relaxation.values[self._unserved].sum() > TOLERANCE:
+            return None
+        flows = relaxation.values[len(self._unserved) :]
+        return round_flows(context, list(self._columns), flows, self._resources)
