@@ -12,7 +12,7 @@ from tplan.lightpath_json import lightpath_to_json
 from tplan.model import Design, Lightpath, Plan, Segment
 from tplan.planfile import plan_to_text
 from tplan.report.blocks import code_span
-from tplan.report.diff import MAX_ROWS, diff_markdown
+from tplan.report.diff import MAX_LISTED, diff_markdown
 from tplan.spec import parse_spec
 
 RING = [
@@ -186,7 +186,7 @@ def test_the_command_in_each_form(diff_command):
     text = " ".join(diff_command(old, new).split())
     assert "mixed 4 (feasible) 14 (feasible) +10" in text
     assert "s-only No change" in text and "Sites opened: B" in text
-    assert "| rerouted | `A–C` | `A–D–C (l λ1)` |" in diff_command(old, new, "--markdown")
+    assert "| rerouted | `A–C` | was `A–D–C (l λ1)` |" in diff_command(old, new, "--markdown")
     (design,) = json.loads(diff_command(old, new, "--json", "--design", "mixed"))["designs"]
     assert (design["changes"]["cost"], design["changes"]["sites_opened"]) == (10, ["B"])
     assert design["changes"]["lightpaths"]["rerouted"][0]["old"]["segments"][0]["route"] == [*"ADC"]
@@ -201,9 +201,9 @@ def test_an_invalid_plan_is_refused(diff_command):
 
 
 def test_a_long_list_is_cut_with_a_count():
-    many = [path("AB", wavelength=n + 1) for n in range(MAX_ROWS + 8)]
+    many = [path("AB", wavelength=n + 1) for n in range(MAX_LISTED + 8)]
     text = diff_markdown(diff_plans(plan({"mixed": many[:1]}), plan({"mixed": many})))
-    assert text.count("| added |") == MAX_ROWS and "And 7 more" in text
+    assert text.count("| added |") == MAX_LISTED and "And 7 more" in text
 
 
 @pytest.mark.parametrize(

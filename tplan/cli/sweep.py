@@ -136,9 +136,11 @@ def _run_grids(
     from tplan.engine.processes import core_count
     from tplan.sweep.cluster import ClusterPool
     from tplan.sweep.local import LocalPool
-    from tplan.sweep.run import run_sweep
+    from tplan.sweep.run import check_method, run_sweep
     from tplan.sweep.store import PointStore
 
+    for grid in grids:
+        check_method(grid, settings)
     store = PointStore(out)
     results = []
     with LocalPool(jobs or core_count()) if scheduler is None else ClusterPool(scheduler) as pool:

@@ -12,7 +12,7 @@ from tplan.report.blocks import Block, Heading, Table, code_span, markdown, prin
 from tplan.text import figure, printable
 
 # Keeps a diff readable, and short enough for a pull request comment.
-MAX_ROWS = 25
+MAX_LISTED = 25
 
 _BASIS_NOTES = {
     "growth": "The new plan is built on the old plan's {old} design, so its cost comes on top.",
@@ -90,8 +90,8 @@ class _Writer:
                 yield f"The {side} design has no plan ({each.status}){reason}"
 
     def _changes(self, changes: Changes) -> Iterator[Block]:
-        rows = list(self._lightpath_rows(changes.lightpaths))
-        if not rows:
+        listed = list(self._lightpath_rows(changes.lightpaths))
+        if not listed:
             yield "No change to sites, transponders or lightpaths."
             return
         for verb, sites in (("opened", changes.sites_opened), ("closed", changes.sites_closed)):
@@ -105,24 +105,31 @@ class _Writer:
             numeric=(1, 2, 3, 4),
         )
         yield f"Lightpaths: {_tally(changes.lightpaths)}"
-        yield Table(("Change", "Lightpath", "Old", "New"), rows[:MAX_ROWS])
-        if len(rows) > MAX_ROWS:
-            yield f"And {len(rows) - MAX_ROWS:,} more. The JSON form lists them all."
+        rows = [row for entry in listed[:MAX_LISTED] for row in entry]
+        yield Table(("Change", "Lightpath", "Route"), rows)
+        if len(listed) > MAX_LISTED:
+            yield f"And {len(listed) - MAX_LISTED:,} more. The JSON form lists them all."
 
-    def _lightpath_rows(self, changes: LightpathChanges) -> Iterator[tuple[str, ...]]:
-        for new in changes.added:
-            yield "added", self._name(new), "", self._course(new)
-        for old in changes.removed:
-            yield "removed", self._name(old), self._course(old), ""
-        for kept in changes.undemanded:
-            yield "undemanded", self._name(kept), self._course(kept), "stays installed"
+    def _lightpath_rows(self, changes: LightpathChanges) -> Iterator[list[tuple[str, ...]]]:
+        """One or two rows for each lightpath that changed."""
+        for kind, lightpaths in (
+            ("added", changes.added),
+            ("removed", changes.removed),
+            ("undemanded", changes.undemanded),
+        ):
+            for each in lightpaths:
+                in_the_field = "installed: " if each.installed else ""
+                yield [(kind, self._name(each), in_the_field + self._course(each))]
         for kind, pairs in (
             ("rerouted", changes.rerouted),
             ("re-equipped", changes.reequipped),
             ("retuned", changes.retuned),
         ):
             for old, new in pairs:
-                yield kind, self._name(new), self._course(old), self._course(new)
+                yield [
+                    (kind, self._name(new), f"was {self._course(old)}"),
+                    ("", "", f"now {self._course(new)}"),
+                ]
 
     def _name(self, lightpath: Lightpath) -> str:
         parts = [f"{lightpath.source}–{lightpath.target}"]

@@ -1,5 +1,6 @@
 """Runs points on a Dask cluster. Needs the extra `tplan[cluster]`."""
 
+import logging
 from concurrent.futures import Future, wait
 from importlib import import_module
 from typing import Self
@@ -19,6 +20,8 @@ class ClusterPool:
             raise InputError(
                 '--scheduler needs Dask. Install tplan with the extra "cluster": tplan[cluster].'
             ) from error
+        # It logs a lost scheduler with a traceback; the failed points say so more plainly.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
             self._client = distributed.Client(
                 address, timeout=CONNECT_TIMEOUT_S, set_as_default=False

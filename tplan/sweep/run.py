@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import Literal, Protocol
 
+from tplan.engine import check_settings
 from tplan.errors import InputError
 from tplan.model import Design, Plan, PointDesign, SolverSettings, SweepPoint, SweepResult
 from tplan.spec.convert import to_spec
@@ -23,6 +24,15 @@ class Pool(Protocol):
     def submit(self, task: Task) -> Future[Answer]: ...
 
 
+def check_method(grid: Grid, settings: SolverSettings) -> None:
+    """Raise InputError if the engine would refuse any point."""
+    for point in grid.points:
+        try:
+            check_settings(to_spec(point.document), point.settings(settings))
+        except InputError as error:
+            raise InputError(f"with {point.label}: {error}") from error
+
+
 def run_sweep(
     grid: Grid,
     settings: SolverSettings,
@@ -39,9 +49,6 @@ def run_sweep(
     if it had the same seeds. The designs of `built` are offered to every point at the end.
     """
     answers = _Planning(grid, settings, pool, store, repeatable, on_point).finish()
-    refusals = [each for each in answers if isinstance(each, Failure) and each.refused]
-    if len(refusals) == len(answers):
-        raise InputError(refusals[0].message)
 
     # Points share plans only with points that have the same solver settings.
     offers: dict[SolverSettings, list[Offer]] = defaultdict(list)
@@ -111,6 +118,8 @@ class _Planning:
             position = self.running.pop(future)
             try:
                 answer = future.result()
+            except CancelledError:
+                answer = Failure("the cluster dropped the point. Is its scheduler still running?")
             except Exception as error:
                 answer = failure_from(error)
             if isinstance(answer, bytes):

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from tplan.errors import InputError
+from tplan.errors import TplanError
 from tplan.model import Design, SolverSettings
 from tplan.planfile import design_from_json, design_to_json
 from tplan.spec import parse_spec
@@ -26,8 +26,6 @@ class Task:
 @dataclass(frozen=True)
 class Failure:
     message: str
-    refused: bool = False
-    """The engine would not take the spec, so that trying again cannot help."""
 
 
 Answer = bytes | Failure
@@ -63,8 +61,8 @@ def plan_point(task: Task) -> Answer:
         if faults := find_faults(spec, outcome.designs):
             return Failure(f"the plan failed verification: {faults[0]}")
         return pack(outcome.designs)
-    except InputError as error:
-        return Failure(str(error), refused=True)
+    except TplanError as error:
+        return Failure(str(error))
     except Exception as error:
         return failure_from(error)
 
