@@ -16,8 +16,9 @@ _ILP_SHARE_OF_TIME = 0.9
 
 
 def run_task(task: Task, emit: Emit) -> None:
+    now = time.monotonic()
     try:
-        _plan(task, emit)
+        _plan(replace(task, deadline=now + (task.deadline - now) * task.share), emit)
     except OutOfTime:
         emit(Finished(cut_short=True))
     else:

@@ -17,7 +17,8 @@ from tplan.model import Design, SolverSettings, Spec
 
 _POLL_S = 0.1
 _GRACE_S = 0.3
-_SHORTEST_TURN_S = 1.0
+_START_UP_S = 2.0
+_SHORTEST_TURN_S = 0.5
 _SCOUTS_AFTER_S = 1.5
 _CRASHES_WITH_SOLVER = 2
 _CRASHES_IN_ALL = 4
@@ -93,6 +94,7 @@ class _Supervisor:
         self._cut_short = False
         self._inbox: Inbox = queue.SimpleQueue()
         self._running: dict[Worker, Task] = {}
+        self._due: dict[Worker, float] = {}
         self._idle: list[Worker] = []
 
     def run(self) -> Outcome:
@@ -133,8 +135,6 @@ class _Supervisor:
                     self._idle.append(worker)
                 elif isinstance(message, Crashed):
                     self._dismiss(worker)
-            if time.monotonic() > self._deadline + 2 * _GRACE_S:
-                break
 
     def _dispatch(self) -> None:
         for worker, task in list(self._running.items()):
@@ -143,17 +143,20 @@ class _Supervisor:
         while self._waiting and len(self._running) < self._slots:
             self._start(self._next_task())
         now = time.monotonic()
-        worth_scouting = self._started + _SCOUTS_AFTER_S < now < self._deadline - _SHORTEST_TURN_S
+        worth_scouting = self._started + _SCOUTS_AFTER_S < now < self._deadline - _START_UP_S
         if self._settings.method == "auto" and worth_scouting and len(self._running) < self._cores:
             busy = Counter(task.name for task in self._running.values())
             healthy = [name for name in reversed(busy) if not self._crashes[name]]
             if healthy:
-                task = self._task(min(healthy, key=busy.__getitem__), self._deadline)
+                task = self._task(min(healthy, key=busy.__getitem__))
                 self._start(replace(task, scout=True))
 
     def _start(self, task: Task) -> None:
         worker = self._idle.pop() if self._idle else Worker(self._inbox)
         self._running[worker] = task
+        now = time.monotonic()
+        turn_ends = now + _START_UP_S + (self._deadline - now) * task.share
+        self._due[worker] = min(turn_ends, self._deadline) + _GRACE_S
         worker.send(task)
 
     def _dismiss(self, worker: Worker) -> None:
@@ -161,20 +164,19 @@ class _Supervisor:
         del self._running[worker]
 
     def _next_task(self) -> Task:
-        now = time.monotonic()
         turns = math.ceil(len(self._waiting) / self._slots)
-        return self._task(self._waiting.popleft(), now + (self._deadline - now) / turns)
+        return replace(self._task(self._waiting.popleft()), share=1 / turns)
 
-    def _task(self, name: str, deadline: float) -> Task:
+    def _task(self, name: str) -> Task:
         settings = replace(self._settings, seed=self._settings.seed + self._attempts[name])
         self._attempts[name] += 1
         use_solver = self._crashes[name] < _CRASHES_WITH_SOLVER
         start = self._standings.of[name].leader
-        return Task(self._spec, name, settings, deadline, start, use_solver=use_solver)
+        return Task(self._spec, name, settings, self._deadline, start, use_solver=use_solver)
 
     def _stop_overdue(self) -> None:
         for worker, task in list(self._running.items()):
-            if time.monotonic() > task.deadline + _GRACE_S:
+            if time.monotonic() > self._due[worker]:
                 self._dismiss(worker)
                 self._note(task, Finished(cut_short=True))
 

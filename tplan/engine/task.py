@@ -14,6 +14,8 @@ class Task:
     deadline: float
     """On the clock of `time.monotonic`, which all processes of a machine share."""
     start: Design | None = None
+    share: float = 1
+    """Of the time left when the task begins, how much it may use."""
     scout: bool = False
     """Look for plans and not for proofs, on a core that would otherwise idle."""
     use_solver: bool = True

@@ -7,7 +7,7 @@ import numpy as np
 
 from tplan.engine.auto.arrays import Flags, Floats
 from tplan.engine.auto.context import Context
-from tplan.engine.auto.planes import Chains, price_at
+from tplan.engine.auto.planes import Chains, Tolls, price_at
 from tplan.engine.auto.prices import Prices
 from tplan.engine.auto.problem import Itinerary
 from tplan.engine.auto.resources import Resources
@@ -17,32 +17,60 @@ _PRICE_SAMPLES = 3
 _MOST_ROUNDS = 40
 
 
+def assign_freely(context: Context, is_site: Flags) -> list[Itinerary] | None:
+    """Each lightpath's best chain over these sites, if all exist and the racks happen to hold."""
+    problem, pricing = context.problem, context.pricing
+    found = _route(context, is_site, np.zeros(problem.size), _length_tolls(context))
+    load = sum((chains.rack_use() for chains in found), np.zeros(problem.size))
+    if (load > problem.rack).any() or any(np.isinf(chains.prices).any() for chains in found):
+        return None
+    return pricing.uncontested + [
+        itinerary
+        for chains in found
+        for itinerary in chains.itineraries(chains.found, problem.hop)
+        for _ in problem.commodities[itinerary.commodity].units
+    ]
+
+
 def assign(
     context: Context, is_site: Flags, slot_prices: Floats, start: Sequence[Itinerary]
 ) -> list[Itinerary] | None:
     """An itinerary for each unprotected lightpath. `slot_prices` and `start` are only hints."""
     if not context.pricing.batches:
-        return list(context.pricing.uncontested)
+        return None
     model = _Assignment(context, is_site)
     sites = is_site.tolist()
     model.add(it for it in start if all(sites[hop.start] for hop in it.hops[1:]))
     for _ in range(_PRICE_SAMPLES):
-        shaken = slot_prices + context.rng.random(len(sites)) * model.lightpath_km_price / 10
+        shaken = slot_prices + context.rng.random(len(sites)) * _tie_breaker(context) / 10
         for chains in model.route(shaken):
             model.add(chains.itineraries(chains.found, context.problem.hop))
     chosen = model.solve()
     return None if chosen is None else context.pricing.uncontested + chosen
 
 
+def _tie_breaker(context: Context) -> float:
+    """The price of the longest lightpath's km: far below any cost, far above solver tolerance."""
+    return max(context.grain.step, 0.1) / 50
+
+
+def _length_tolls(context: Context) -> Tolls:
+    problem, batches = context.problem, context.pricing.batches
+    longest = float(problem.topology.distance_km[tuple(problem.ends)].max(initial=0))
+    channels = max((plane.channels for batch in batches for plane in batch.planes), default=1)
+    return context.pricing.length_tolls(_tie_breaker(context) / channels / (longest + 1))
+
+
+def _route(context: Context, is_site: Flags, slot_prices: Floats, tolls: Tolls) -> list[Chains]:
+    prices = replace(Prices.of_slots(context.problem, slot_prices), closed=~is_site)
+    pricer = context.pricing.chain_pricer
+    return [pricer.cheapest(batch, prices, tolls) for batch in context.pricing.batches]
+
+
 class _Assignment:
     def __init__(self, context: Context, is_site: Flags) -> None:
         problem, pricing = context.problem, context.pricing
-        self._context, self._closed = context, ~is_site
-        longest = float(problem.topology.distance_km[tuple(problem.ends)].max())
-        channels = max(plane.channels for batch in pricing.batches for plane in batch.planes)
-        # Far below any difference in cost, and far above the solver's tolerance.
-        self.lightpath_km_price = max(context.grain.step, 0.1) / 50
-        self._tolls = pricing.length_tolls(self.lightpath_km_price / channels / (longest + 1))
+        self._context, self._is_site, self._tolls = context, is_site, _length_tolls(context)
         program = self._program = context.new_program()
         self._unserved: list[int] = []
         self._demand_row = np.full(len(problem.commodities), -1)
@@ -70,10 +98,7 @@ class _Assignment:
         return len(self._columns) - before
 
     def route(self, slot_prices: Floats) -> list[Chains]:
-        context = self._context
-        prices = replace(Prices.of_slots(context.problem, slot_prices), closed=self._closed)
-        pricer = context.pricing.chain_pricer
-        return [pricer.cheapest(batch, prices, self._tolls) for batch in context.pricing.batches]
+        return _route(self._context, self._is_site, slot_prices, self._tolls)
 
     def solve(self) -> list[Itinerary] | None:
         context = self._context
@@ -87,7 +112,7 @@ class _Assignment:
             better: list[Itinerary] = []
             for chains in self.route(np.maximum(slot_prices, 0)) if rounds_left else ():
                 worth = relaxation.duals[self._demand_row[chains.batch.members]]
-                rows = np.flatnonzero(chains.prices < worth - self.lightpath_km_price / 1000)
+                rows = np.flatnonzero(chains.prices < worth - _tie_breaker(context) / 1000)
                 better += chains.itineraries(rows, context.problem.hop)
             if not self.add(better):
                 break

@@ -10,6 +10,7 @@ from tplan.engine.costing import exact, plain
 # Bounds are sums of doubles. This much of each is given up before rounding.
 _RELATIVE_NOISE = 1e-11
 _ABSOLUTE_NOISE = 1e-9
+_SOLVER_NOISE = 1e-7
 _MOST_SITE_COUNTS = 64
 
 
@@ -39,6 +40,12 @@ class Grain:
             spent = (site_cost * count for count in range(fewest_sites, int(most_sites) + 1))
             return min(sites + step * max(0, math.ceil((bound - sites) / step)) for sites in spent)
         return self.step * max(0, math.ceil(bound / self.step))
+
+    def from_solver(self, bound: float) -> float:
+        """A solver's bound, less what its tolerances could have added."""
+        if math.isinf(bound):
+            return max(bound, 0)
+        return bound - max(self.step / 100, abs(bound) * _SOLVER_NOISE)
 
     def reaches(self, bound: float, cost: float) -> bool:
         """Whether a rounded bound rules out anything cheaper than `cost`."""

@@ -1,7 +1,6 @@
 """The solver's part of the search: branch and price, and the exact model where that sticks."""
 
 import contextlib
-import math
 
 from tplan.engine.auto.ascent import Ascent
 from tplan.engine.auto.branching import Tree
@@ -11,9 +10,6 @@ from tplan.engine.auto.incumbent import Incumbent
 from tplan.engine.auto.master import Master, Relaxed
 from tplan.engine.auto.prices import Prices
 from tplan.engine.auto.rounding import TOLERANCE, round_flows
-
-# A plan's cost must be known to well within a step for the solver's own verdict to count.
-_FINEST_STEP_FOR_SOLVER = 1e-7
 
 
 class Prover:
@@ -87,9 +83,7 @@ class Prover:
             incumbent.accept(model.placements(solution.values))
         elif solution.values is not None:
             incumbent.offer(model.itineraries(solution.values))
-        bound = solution.bound
-        if math.isfinite(bound):
-            bound -= max(step / 100, abs(bound) * _FINEST_STEP_FOR_SOLVER)
+        bound = self._grain.from_solver(solution.bound)
         # A verdict that contradicts a plan in hand is the solver's error.
         if bound <= incumbent.cost:
             incumbent.raise_bound(bound)

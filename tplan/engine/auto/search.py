@@ -1,6 +1,7 @@
 """The order of work: a quick plan, then rounds of better plans and a rising bound."""
 
 import math
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -15,6 +16,7 @@ from tplan.engine.auto.prices import Prices, SiteChoice
 from tplan.engine.auto.problem import Problem
 from tplan.engine.auto.proving import Prover
 from tplan.engine.auto.rerouting import Rerouter
+from tplan.engine.auto.separators import Separators
 from tplan.engine.auto.siting import Siting
 from tplan.engine.auto.translation import from_design
 from tplan.engine.costing import type_names
@@ -40,6 +42,7 @@ class Search:
         self._ascent = Ascent(context.pricing, clock)
         self._siting = Siting(context, self._ascent, self._incumbent)
         self._prover = Prover(context, self._ascent, self._incumbent)
+        self._transponder_floor = float(self._pricing.unprotected_floors @ problem.counts)
         self._protected_floor = 0.0
         self._reason: str | None = None
 
@@ -48,6 +51,7 @@ class Search:
         try:
             self._begin()
             for number in count():
+                self._clock.check()
                 self._round(effort=min(2**number, _MOST_EFFORT))
         except Settled:
             if math.isinf(incumbent.cost):
@@ -72,23 +76,27 @@ class Search:
             self._incumbent.accept([])
         if start and start.has_plan:
             self._incumbent.accept(from_design(problem, start))
-        self._incumbent.raise_bound(float(self._pricing.unprotected_floors @ problem.counts))
-        self._climb(8, 3, 3)
-        self._siting.first_plan()
+        self._incumbent.raise_bound(self._transponder_floor)
+        if self._only_sites_matter():
+            self._siting.cover(0)
+        else:
+            self._climb(8, 3, 3)
+            self._siting.first_plan()
         if problem.protected:
             self._check_protection()
         if math.isinf(self._incumbent.cost):
             self._reroute(routings=0)
-        if self._sites_dominate():
-            self._siting.cover(2000)
-        else:
+        if not self._only_sites_matter():
             self._siting.improve_first_plan()
             self._climb(16, 3, 1.5)
 
     def _round(self, effort: int) -> None:
         problem, incumbent, task = self._problem, self._incumbent, self._task
-        if self._sites_dominate():
-            self._siting.cover(4000 * effort)
+        if self._only_sites_matter() or self._sites_dominate():
+            self._cover(effort)
+        cover_will_do = self._only_sites_matter() and not self._separators.solved
+        if cover_will_do and task.use_solver and not incumbent.wavelengths_bind:
+            return
         if self._pricing.batches:
             if not task.scout or effort == 1:
                 self._climb(60 * effort, 3 / effort**0.5, 0.3 / effort)
@@ -102,8 +110,21 @@ class Search:
                 for _ in range(3):
                     self._siting.kick()
         if problem.protected or incumbent.wavelengths_bind or math.isinf(incumbent.cost):
-            self._reroute(300 * effort)
-        self._clock.check()
+            self._reroute(3 * min(len(problem.traffic.wanted), 100) * effort)
+
+    def _cover(self, effort: int) -> None:
+        steps = min(self._problem.size**2 // 4, 3000)
+        self._siting.cover(steps * effort)
+        if self._task.scout or not self._task.use_solver or not self._only_sites_matter():
+            return
+        for _ in range(0 if self._separators.solved else 10 * effort):
+            bound, sites, finished = self._separators.solve(max_nodes=500 * effort)
+            self._incumbent.raise_bound(bound + self._transponder_floor)
+            self._clock.check()
+            if sites is not None:
+                self._siting.consider_sites(sites)
+            if sites is not None or not finished:
+                break
 
     def _climb(self, steps: int, first: float, last: float) -> None:
         if not self._pricing.batches:
@@ -142,6 +163,17 @@ class Search:
                 rerouter.improve(int(routings * share))
                 if not rerouter.missing:
                     incumbent.accept(rerouter.placements)
+
+    @cached_property
+    def _separators(self) -> Separators:
+        return Separators(self._context)
+
+    def _only_sites_matter(self) -> bool:
+        """Whether racks have no limit and any site costs more than all transponders together."""
+        problem = self._problem
+        paid = problem.site_cost[problem.can_host & (problem.site_cost > 0)]
+        plain = not problem.protected and not problem.finite_rack.any()
+        return plain and len(paid) > 0 and self._transponder_floor < paid.min()
 
     def _sites_dominate(self) -> bool:
         """Whether sites cost more than all the transponders that depend on them, racks aside."""

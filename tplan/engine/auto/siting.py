@@ -4,7 +4,7 @@ import numpy as np
 
 from tplan.engine.auto.arrays import Flags, Ints
 from tplan.engine.auto.ascent import Ascent
-from tplan.engine.auto.assignment import assign
+from tplan.engine.auto.assignment import assign, assign_freely
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.covering import CoverSearch
 from tplan.engine.auto.diving import dive, round_by_region
@@ -34,8 +34,10 @@ class Siting:
     def first_plan(self) -> None:
         likely = round_by_region(self._ascent, self._problem.topology.distance)
         sites = np.union1d(likely, np.flatnonzero(self._everything.opened))
-        self._current = self._search.widen(self._search.appraise(sites, self._ascent.prices.slots))
-        self._submit(self._pack(self._current))
+        self._current = self._search.appraise(sites, self._ascent.prices.slots)
+        if self._context.pricing.batches:
+            self._current = self._search.widen(self._current)
+        self._realise(self._current, with_solver=False)
 
     def improve_first_plan(self) -> None:
         if self._current:
@@ -90,15 +92,15 @@ class Siting:
     def cover(self, steps: int) -> None:
         """Look for fewer or cheaper sites, whatever they mean for transponders and racks."""
         if self._cover is None:
-            used = np.flatnonzero(self._problem.rack_use(self.draft))
-            self._cover = CoverSearch(
-                self._problem, used, self._context.new_seed(), self._context.clock
-            )
-        cheapest = None
-        for patience in (steps // 20, steps):
+            used = self._problem.rack_use(self.draft) if self.draft else self._problem.can_host
+            seed, clock = self._context.new_seed(), self._context.clock
+            self._cover = CoverSearch(self._problem, np.flatnonzero(used), seed, clock)
+        # Gains come fast at first, and making a plan of each would take longer than finding them.
+        for patience in (self._problem.size, steps):
+            cheapest = None
             while (sites := self._cover.next_cover(patience)) is not None:
                 cheapest = sites
-                if patience == steps:
+                if patience > self._problem.size:
                     self.consider_sites(sites)
             if cheapest is not None:
                 self.consider_sites(cheapest)
@@ -117,7 +119,8 @@ class Siting:
 
     def _consider(self, sites: Ints, prices: Prices, movable: Flags | None = None) -> None:
         layout = self._search.appraise(sites, prices.slots)
-        layout = self._search.descend(layout, self._ascent.openness, movable)
+        if self._context.pricing.batches:
+            layout = self._search.descend(layout, self._ascent.openness, movable)
         # Accepting near misses lets the search wander over plateaus.
         if self._current is None or layout.value <= self._current.value + self._grain.step / 2:
             self._current = layout
@@ -125,7 +128,7 @@ class Siting:
         hope = layout.value - self._ascent.typical_fee / 2
         if key not in self._realised and self._is_gain(hope):
             self._realised.add(key)
-            self._realise(layout)
+            self._realise(layout, self._context.use_solver and not self._problem.protected)
 
     def _is_gain(self, cost: float) -> bool:
         if self._problem.protected or self._incumbent.wavelengths_bind:
@@ -134,13 +137,17 @@ class Siting:
             )
         return self._incumbent.would_gain(cost)
 
-    def _realise(self, layout: Layout) -> None:
-        problem, packed = self._problem, self._pack(layout)
-        if self._context.use_solver and not problem.protected:
+    def _realise(self, layout: Layout, with_solver: bool) -> None:
+        problem = self._problem
+        is_site = np.isin(np.arange(problem.size), layout.sites)
+        if (unhindered := assign_freely(self._context, is_site)) is not None:
+            self._submit(unhindered, shortest=True)
+            return
+        packed = self._pack(layout)
+        if with_solver:
             # The solver takes a while, so hand over first what is already a large gain.
             if packed and self._is_gain(problem.cost_of(packed) * (1 + _LARGE_GAIN)):
                 self._submit(packed)
-            is_site = np.isin(np.arange(problem.size), layout.sites)
             assigned = assign(self._context, is_site, layout.slot_prices, packed or ())
             self._submit(assigned, shortest=True)
         self._submit(packed)
