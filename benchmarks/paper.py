@@ -36,7 +36,7 @@ TABLE_5 = [
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Compare tplan's methods with the paper.")
-    parser.add_argument("--time-limit", type=float, default=60, help="seconds for each build")
+    parser.add_argument("--time-limit", type=float, default=120, help="seconds for each build")
     seconds = parser.parse_args().time_limit
 
     print_header(["Table", "Design", "Paper"])

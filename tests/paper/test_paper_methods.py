@@ -142,6 +142,15 @@ def test_ilp_without_time_returns_its_start_unproven():
     assert design.lower_bound < 85 <= design.cost
 
 
+def test_ilp_hands_over_its_start_before_solving():
+    spec, starts = six_node(), []
+    best = solve_ilp(spec, "type-1-only", spec.transponders[:1], spec.solver, 60, starts.append)
+    (start,) = starts
+    assert find_faults(spec, [start]) == []
+    assert start.scope == "shortest-routes"
+    assert start.lower_bound <= best.cost < start.cost
+
+
 def test_ilp_without_time_or_a_start_is_unknown():
     design = solve("ilp", small_spec(LINE, [("A-C", {"count": 2})], wavelengths=1), seconds=0)
     assert design.status == "unknown"

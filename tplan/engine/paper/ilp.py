@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -28,13 +28,25 @@ def solve_ilp(
     transponders: Sequence[Transponder],
     settings: SolverSettings,
     seconds: float,
+    on_start: Callable[[Design], None] = lambda design: None,
 ) -> Design:
+    """`on_start` gets the starting plan, which is worth keeping if the solver must be killed."""
     deadline = time.monotonic() + seconds
-    design = _solve(Planes(spec, transponders), name, settings, deadline)
+    planes = Planes(spec, transponders)
+    return _scoped(_solve(planes, name, settings, deadline, on_start))
+
+
+def _scoped(design: Design) -> Design:
     return replace(design, scope="shortest-routes")
 
 
-def _solve(planes: Planes, name: str, settings: SolverSettings, deadline: float) -> Design:
+def _solve(
+    planes: Planes,
+    name: str,
+    settings: SolverSettings,
+    deadline: float,
+    on_start: Callable[[Design], None],
+) -> Design:
     spec, transponders = planes.spec, [plane.transponder for plane in planes.all]
     if reason := why_unreachable(planes, name):
         return without_plan(name, transponders, "infeasible", reason)
@@ -43,8 +55,10 @@ def _solve(planes: Planes, name: str, settings: SolverSettings, deadline: float)
 
     # Not the paper's: the heuristic's plan is the start, and the answer if time runs out.
     plans: list[list[Chain]] = []
+    bound = simple_bound(planes)
     with suppress(NoPlanError):
         plans.append(greedy_chains(planes, detours=False))
+        on_start(_scoped(with_bound(design_of(spec, name, plans[0]), bound)))
 
     prices = {transponder.cost for transponder in transponders}
     prices |= {node.site.cost for node in spec.network.nodes if regenerations_at(node)}
@@ -62,7 +76,6 @@ def _solve(planes: Planes, name: str, settings: SolverSettings, deadline: float)
         return _verdict(spec, name, transponders, solution)
 
     best = min((design_of(spec, name, plan) for plan in plans), key=lambda design: design.cost or 0)
-    bound = simple_bound(planes)
     # A solver cannot tell apart prices that are lost in its tolerances, so it proves nothing then.
     if all(price == 0 or price / unit >= _SMALLEST_TRUSTED_COST for price in prices):
         if solution.ending == "optimal":
