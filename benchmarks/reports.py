@@ -2,9 +2,10 @@
 
     python benchmarks/reports.py [PLAN]
 
-Without PLAN it first plans the 554-node benchmark, with a limit of 120 s. Each timing runs in a new
-process, so it includes importing the libraries, and leaves out reading the plan. The exit status
-is 1 if all the reports together take more than a twentieth of that limit.
+Without PLAN it first plans the 554-node benchmark with the heuristic, which gives the same plan
+every time. Each timing runs in a new process, so it includes importing the libraries, and leaves
+out reading the plan. The exit status is 1 if all the reports together take more than a twentieth
+of the 120 s that planning this network is allowed.
 """
 
 import argparse
@@ -33,11 +34,13 @@ CASES = {
 
 def plan_the_benchmark(path: Path) -> None:
     from instances import instance
-    from tplan.planning import build
 
+    from tplan.planning import build
     from tplan.spec import parse_spec
 
-    plan = build(parse_spec(instance("large-europe")), time_limit_s=PLANNING_BUDGET_S)
+    plan = build(
+        parse_spec(instance("large-europe")), method="greedy", time_limit_s=PLANNING_BUDGET_S
+    )
     path.write_text(plan_to_text(plan), encoding="utf-8")
 
 

@@ -31,7 +31,10 @@ def build(stem: str, folder: str) -> str:
     command = [sys.executable, "-m", "tplan", "build", str(SPECS / f"{stem}.json")]
     terminal = {"FORCE_COLOR": "1", "TERM": "xterm", "NO_COLOR": "", "COLUMNS": str(COLUMNS)}
     environment = {**os.environ, **terminal, "PYTHONUTF8": "1"}
-    return subprocess.check_output(command, cwd=folder, env=environment, encoding="utf-8")
+    run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=False)
+    if run.returncode:
+        sys.exit(run.stderr.decode())
+    return run.stdout.decode()
 
 
 def terminal_picture(command: str, output: str) -> str:

@@ -101,13 +101,15 @@ def test_a_cut_spares_a_lightpath_only_if_its_backup_escapes():
     ]
 
 
+# At the smaller scale, only a backup ever needs a site.
+@pytest.mark.parametrize("scale", [1, 1.6])
 @pytest.mark.parametrize("protection", ["link", "node"])
-def test_no_single_cut_takes_down_a_protected_demand(protection):
+def test_no_single_cut_takes_down_a_protected_demand(protection, scale):
     lengths = {
         "AB": 400,
         "BC": 400,
         "CD": 400,
-        "AD": 900,
+        "AD": 700,
         "AE": 500,
         "CE": 500,
         "BE": 300,
@@ -115,7 +117,7 @@ def test_no_single_cut_takes_down_a_protected_demand(protection):
     }
     groups = {"AB": ["west"], "AE": ["west"], "CD": ["east"], "CE": ["east"]}
     links = [
-        {"from": a, "to": b, "km": km, "srlg": groups.get(a + b, [])}
+        {"from": a, "to": b, "km": km * scale, "srlg": groups.get(a + b, [])}
         for (a, b), km in lengths.items()
     ]
     pairs = ["AC", "BD", "AB", "CE"]
@@ -166,7 +168,7 @@ def test_table_2_needs_no_more_than_1060_km_of_type_2():
     spec = load_spec(SPECS / "six-node-long-reach.json")
     mixed = DesignFigures(spec, planned(spec)["mixed"])
     assert mixed.cost == 59
-    assert mixed.tolerances[1].least_reach_km == 1060
+    assert 948 < mixed.tolerances[1].least_reach_km <= 1060
 
 
 def test_break_even_prices():

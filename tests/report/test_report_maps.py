@@ -103,7 +103,7 @@ def test_every_node_of_an_awkward_network_has_a_spot_of_its_own(document):
     frame = frame_of(document)
     assert all(map(frame.shows, range(len(frame.nodes))))
     assert min(math.dist(a, b) for a, b in combinations(frame.nodes, 2)) > 4
-    assert "recommended" in pages_of(pdf_of(greedy_plan(document)))[1]
+    assert "on the map" in pages_of(pdf_of(greedy_plan(document)))[1]
 
 
 def test_labels_cover_no_label_and_no_site_and_stay_in_the_frame():

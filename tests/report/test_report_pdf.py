@@ -8,6 +8,7 @@ import pytest
 from pypdf import PdfReader
 from support.report_plans import (
     HOSTILE_NAMES,
+    copied,
     greedy_plan,
     growth_plan,
     line_plan,
@@ -99,6 +100,13 @@ def test_with_no_plan_the_empty_sections_are_left_out():
     pdf = pdf_of(plan)
     assert "No design can carry this traffic." in pages_of(pdf)[0]
     assert bookmarks(pdf) == ["Recommendation", "The network", "Assumptions", "Glossary"]
+
+
+def test_a_mixed_plan_that_repeats_a_single_type_is_not_drawn_twice():
+    text = text_of(copied(line_plan(), "long-only", "mixed"))
+    assert "The mixed plan repeats a single-type plan" in text
+    assert "mixed: 29 cost units" not in text
+    assert "short-only: 48 cost units" in text
 
 
 def test_growth_lists_what_is_no_longer_demanded():

@@ -44,7 +44,7 @@ def test_the_example_in_the_manual_changes_wording_order_and_look(template, tmp_
     path = template(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
     pdf = pdf_of(greedy_plan(line_spec(currency="€", sites={"cost": 2000.5})), path)
     reader = PdfReader(io.BytesIO(pdf))
-    assert re.search(r"Wir empfehlen die Variante \S+ für \d\.\d{3},\d\d €", pages_of(pdf)[0])
+    assert re.search(r"Wir empfehlen die Variante \S+ für \d\.\d{3},50 €", pages_of(pdf)[0])
     assert [entry.title for entry in reader.outline][:2] == ["Empfehlung", "Stückliste"]
     assert len(reader.pages[0].images) == 1
     assert b"0 .411765 .360784 rg" in reader.pages[0].get_contents().get_data()

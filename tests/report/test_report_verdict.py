@@ -62,6 +62,7 @@ def test_a_tie_with_an_open_gap_does_not_rule_out_mixing():
     text = said(with_bound(copied(PLAN, "long-only", "mixed"), "mixed", 25))
     assert "saves nothing in the plans found" in text
     assert "at most 16.0% above the best possible" in text
+    assert "It is the cheapest long-only plan; only other types, or a mix, might" in text
 
 
 def test_a_mixed_design_of_one_type_does_not_claim_to_combine():

@@ -69,6 +69,16 @@ class Comparison:
         """The recommended design, then the others by cost."""
         return [self.best, *(s.against for s in self.savings.values())] if self.best else []
 
+    @cached_property
+    def repeated(self) -> DesignFigures | None:
+        """The mixed design, if its plan is just that of a single type."""
+        plans = [figures.design.lightpaths for figures in self.ranked if not figures.may_mix]
+        return next((f for f in self.ranked if f.may_mix and f.design.lightpaths in plans), None)
+
+    @property
+    def distinct(self) -> list[DesignFigures]:
+        return [figures for figures in self.ranked if figures is not self.repeated]
+
     @property
     def widest(self) -> Design | None:
         """The design that may use every type. Its claims hold for every other design too."""

@@ -45,7 +45,7 @@ def print_plan(plan: Plan, console: Console) -> None:
         _print_list(
             console,
             f"Prices at which the {name} plan stops being the cheapest of those compared",
-            map(verdict.break_even_line, comparison.break_evens),
+            (line for item in comparison.break_evens for line in verdict.break_even_lines(item)),
         )
     _print(console, _text(verdict.headline(), "bold green" if best else "bold red"), gap=False)
     paragraphs = filter(None, (" ".join(verdict.grounds()), " ".join(verdict.certainty())))
@@ -60,7 +60,7 @@ def _comparison_table(comparison: Comparison, words: Wording) -> Table:
         [f"{new}transponders".capitalize(), f"{new}sites".capitalize(), words.cost_heading()],
     )
     if comparison.savings:
-        table.add_column("Saving", justify="right", overflow="fold")
+        table.add_column("Saving against it", justify="right", overflow="fold")
     table.add_column("Status", overflow="fold")
     for design in comparison.plan.designs:
         cells = ["-"] * (len(table.columns) - 2)
@@ -68,7 +68,8 @@ def _comparison_table(comparison: Comparison, words: Wording) -> Table:
             counts = figures.bill.new_transponders, figures.bill.new_sites
             cells[:3] = *map(words.number, counts), words.amount(figures.cost)
         if saving := comparison.savings.get(design.name):
-            cells[3] = f"{words.amount(saving.amount)} ({words.percent(saving.share)})"
+            share = words.percent(saving.share)
+            cells[3] = f"{words.amount(saving.amount)} ({share})" if saving.amount else "none"
         elif comparison.savings and figures:
             cells[3] = "recommended"
         row = [words.design(design.name), *cells, _status(design, figures, words)]

@@ -71,6 +71,13 @@ class Verdict:
     def certainty(self) -> list[str]:
         comparison, words = self.comparison, self.words
         sentences = [self._optimality()] if comparison.best else []
+        best, overall = comparison.best, comparison.gap
+        # The table shows the design's own gap, which would seem to contradict a wider overall one.
+        if best and best.gap is not None and (overall is None or overall > best.gap):
+            phrase = "certainty.own_gap" if best.gap else "certainty.own_proven"
+            sentences.append(
+                words.say(phrase, design=words.design(best.name), gap=words.gap(best.gap))
+            )
         savings = comparison.savings.values()
         if doubted := [words.design(s.against.name) for s in savings if s.in_doubt]:
             sentences.append(words.say("certainty.saving_in_doubt", others=words.join(doubted)))
@@ -129,16 +136,17 @@ class Verdict:
         price = self.words.threshold(crossing.price, "up" if above else "down")
         return self.words.say(phrase, price=price, other=self.words.design(crossing.rival))
 
-    def break_even_line(self, break_even: BreakEven) -> str:
+    def break_even_lines(self, break_even: BreakEven) -> list[str]:
         below = self.crossing("tolerance.crossing_below", break_even, above=False)
         above = self.crossing("tolerance.crossing_above", break_even, above=True)
-        crossings = "; ".join(filter(None, (below, above)))
-        return self.words.say(
-            "tolerance.line",
-            item=self.priced_item(break_even),
-            price=self.words.price(break_even.price),
-            crossings=crossings or self.words.say("tolerance.any_price"),
-        )
+        outcomes = [text for text in (below, above) if text] or [
+            self.words.say("tolerance.any_price")
+        ]
+        item, price = self.priced_item(break_even), self.words.price(break_even.price)
+        return [
+            self.words.say("tolerance.line", item=item, price=price, outcome=outcome)
+            for outcome in outcomes
+        ]
 
     def _scoped(self, phrase: str) -> str:
         return f"{phrase}_scope" if self.comparison.shortest_routes_only else phrase

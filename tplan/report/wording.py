@@ -60,13 +60,13 @@ class Wording:
         return self.number(value, decimals_needed(value) if small else self.cost_decimals, rounding)
 
     def money(self, value: float, rounding: Rounding = "nearest") -> str:
-        return self.with_currency(self.amount(value, rounding))
+        return self.with_currency(self._without_zeros(self.amount(value, rounding)))
 
     def money_in_words(self, value: float) -> str:
         """For a sentence that must stand alone, where a bare number would not read as a cost."""
         if self.currency:
             return self.money(value)
-        return self.say("common.cost_units", amount=self.amount(value), count=value)
+        return self.say("common.cost_units", amount=self.money(value), count=value)
 
     def price(self, value: float) -> str:
         """As it was given."""
@@ -78,6 +78,12 @@ class Wording:
         magnitude = math.floor(math.log10(value)) if value > 0 else 0
         places = 0 if magnitude >= 3 else max(2, 2 - magnitude)
         return self.price(_rounded(value, places, rounding))
+
+    def _without_zeros(self, amount: str) -> str:
+        """Outside a column, 2,418.00 reads better as 2,418."""
+        if not self.cost_decimals:
+            return amount
+        return amount.removesuffix(self.template.decimal + "0" * self.cost_decimals)
 
     def with_currency(self, amount: str) -> str:
         if not self.currency:

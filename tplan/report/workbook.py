@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
+from functools import cache
 
 from tplan.analysis.comparison import Comparison
 from tplan.analysis.inputs import spec_hash
@@ -25,7 +26,8 @@ def csv_file(table: DataTable) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(table.columns)
-    writer.writerows(map(_csv_cell, row) for row in table.rows)
+    cell = cache(_csv_cell)  # Most values recur, row after row.
+    writer.writerows(map(cell, row) for row in table.rows)
     # Without the byte-order mark, Excel reads the file in the local code page.
     return text.getvalue().encode("utf-8-sig", errors="replace")
 

@@ -55,14 +55,16 @@ class Frame:
         return bool(0 < x < self.width and 0 < y < self.height)
 
     def lines(self, a: int, b: int) -> list[tuple[Points, Points]]:
-        """The ends of a link: twice over if the short way between them is round the back."""
+        """The ends of a link in view: twice over if the short way is round the back of the map."""
         start, end = self.nodes[a], self.nodes[b]
         projection = self.layout.projection
         if projection and self.layout.wraps:
             lap = np.array([projection.world_width * self.scale * np.sign(end[0] - start[0]), 0])
             if abs(end[0] - start[0]) > abs(lap[0]) / 2 > 0:
                 return [(start, end - lap), (start + lap, end)]
-        return [(start, end)]
+        (left, right), (bottom, top) = map(sorted, zip(start, end, strict=True))
+        in_view = right > 0 and top > 0 and left < self.width and bottom < self.height
+        return [(start, end)] if in_view else []
 
     def countries(self) -> Iterator[Points]:
         """The outlines in view, cut off just outside the frame."""

@@ -3,6 +3,7 @@
 from reportlab.platypus import Flowable, KeepTogether
 
 from tplan.analysis.bill import NodeBill
+from tplan.model import Lightpath
 from tplan.report.pdf.grid import Cell, Row, grid
 from tplan.report.pdf.report import Report
 from tplan.report.pdf.summary import MOST_DESIGNS, comparison_table
@@ -59,7 +60,7 @@ def sites(report: Report) -> list[Flowable]:
     if best is None or not best.bill.sites:
         return []
     shown = best.bill.sites[:_MOST_SITES]
-    types = [name for name, stock in best.bill.types.items() if stock.at_sites]
+    types = list(best.bill.types)
     if not 1 < len(types) <= _MOST_TYPE_COLUMNS:
         types = []
 
@@ -137,20 +138,24 @@ def growth(report: Report) -> list[Flowable]:
         KeepTogether([*kit.heading(say("growth.title")), intro, grid(kit, header, rows)])
     ]
     if idle := best.undemanded:
-        listed = [
+        listed: list[Row] = [
             [
-                words.between(path.source, path.target),
-                shorten(path.demand or "–"),
-                shorten(", ".join(segment.route[0] for segment in path.segments[1:]) or "–", 200),
+                Cell(words.between(path.source, path.target), shorten(path.demand or "")),
+                _route(path),
             ]
             for path in idle[:_MOST_UNDEMANDED]
         ]
-        header = [say("growth.connection"), say("growth.demand"), say("growth.regenerated")]
+        header = [say("growth.connection"), say("growth.route")]
         block = [
             kit.text(say("growth.undemanded", count=len(idle)), before=10, after=6),
-            grid(kit, header, listed, left=(0, 1, 2)),
+            grid(kit, header, listed, left=(0, 1)),
         ]
         if len(listed) < len(idle):
             block.append(kit.footnote(say("growth.more", shown=len(listed), count=len(idle))))
         content.append(KeepTogether(block))
     return content
+
+
+def _route(path: Lightpath) -> str:
+    nodes = [node for segment in path.segments for node in segment.route[1:]]
+    return shorten(", ".join([path.segments[0].route[0], *nodes]), 200)

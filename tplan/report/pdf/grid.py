@@ -10,6 +10,7 @@ from tplan.report.pdf.kit import Kit
 from tplan.report.pdf.pen import Figure, Pen
 
 _SIZE, _HEADER_SIZE, _PADDING, _METER = 8.5, 7.5, 5, 56
+_WIDEST_TOPIC = 130
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +34,10 @@ def grid(
     left: Collection[int] = (0,),
     strong: int | None = None,
 ) -> Table:
-    """Columns are set to the right unless in `left`. The row `strong` stands out."""
+    """Columns are set to the right unless in `left`. The row `strong` stands out.
+
+    Without a header there are two columns, a topic and its text.
+    """
     cells = [[Cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
     body = [
         [_content(kit, cell, at not in left, number == strong) for at, cell in enumerate(row)]
@@ -61,6 +65,9 @@ def grid(
         row = strong + bool(header)
         style.append(("BACKGROUND", (0, row), (-1, row), kit.color("panel")))
     widths = _widths(kit, header or [""] * len(cells[0]), cells)
+    if not header:
+        topic = min(widths[0], _WIDEST_TOPIC)
+        widths = [topic, kit.width - topic]
     shares = [f"{100 * width / sum(widths)}%" for width in widths]
     return Table(body, colWidths=shares, style=style, repeatRows=int(bool(header)))
 

@@ -22,7 +22,7 @@ _MOST_MAPS = 13
 
 def maps(report: Report) -> list[Flowable]:
     kit, say, comparison = report.kit, report.words.say, report.comparison
-    designs, network = comparison.ranked[:_MOST_MAPS], comparison.spec.network
+    designs, network = comparison.distinct[:_MOST_MAPS], comparison.spec.network
     layout, nodes = lay_out(network), len(network.nodes)
     channels = (load.channels for figures in designs for load in figures.loads)
     regenerating = (site.regenerating for figures in designs for site in figures.bill.sites)
@@ -34,17 +34,20 @@ def maps(report: Report) -> list[Flowable]:
     paired = len(designs) > 6 or (len(designs) > 2 and nodes <= 16 and not long_names)
     half_page = kit.height / 2 - 78
     tall = nodes > 16 and layout.height_at(kit.width) > 0.8 * kit.width
-    main = _frame(layout, kit.width, kit.height - 290 if tall or nodes > DENSE else half_page)
+    tallest = kit.height - 290 if nodes > DENSE else kit.height - 150 if tall else half_page
+    main = _frame(layout, kit.width, tallest)
     detail = None
     if nodes > DENSE and designs:
         sites = {site.node.id for site in designs[0].bill.sites}
         weights = np.array([20.0 if node.id in sites else 1.0 for node in network.nodes])
         detail = main.detail(min(280, kit.height - 140 - main.height), weights)
 
+    twin = comparison.repeated
     opening = [
         *kit.heading(say("maps.title", count=len(designs))),
         kit.intro(
             say("maps.intro") if designs else "",
+            say("maps.same", design=report.words.design(twin.name)) if twin else "",
             say("maps.schematic") if layout.projection is None else "",
             say("maps.placed") if layout.has_guesses else "",
             say("maps.unnamed") if nodes > 40 else "",
@@ -62,7 +65,7 @@ def maps(report: Report) -> list[Flowable]:
     else:
         frame = main if detail or not tall else _frame(layout, kit.width, half_page + 20)
         content += [KeepTogether(_plate(painter, f, frame, detail, [f])) for f in others]
-    if undrawn := len(comparison.ranked) - len(designs):
+    if undrawn := len(comparison.distinct) - len(designs):
         content.append(kit.footnote(say("maps.more", count=undrawn)))
     return content
 
@@ -173,7 +176,7 @@ def _legend(painter: MapPainter, designs: Sequence[DesignFigures]) -> list[list[
         groups.append([Key(say("maps.site")), *map(site, _samples(scale.most_regenerating))])
     if any(figures.bill.installed_sites for figures in designs):
         groups.append([site(0, new=False, text=say("maps.installed_site"))])
-    return [*groups, [Key(say("maps.node"), painter.node, 6)]]
+    return groups
 
 
 def _samples(most: int) -> list[int]:

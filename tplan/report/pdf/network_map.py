@@ -88,7 +88,7 @@ class MapPainter:
         else:
             pen.marker(x, y, radius - 0.4, white, accent, edge_width=1.6)
 
-    def node(self, pen: Pen, x: float, y: float) -> None:
+    def _dot(self, pen: Pen, x: float, y: float) -> None:
         radius = self.scale.node_radius
         pen.marker(x, y, radius, white, self.report.kit.color("text"), edge_width=0.3 * radius)
 
@@ -138,7 +138,10 @@ class MapPainter:
                 if not strands:
                     self.unused(pen, curve.tolist())
                 along = _curve(start, end, normal * bow, 2 + int(length / 2))
-                ink += [along + normal * offset, along - normal * offset] if offset > 1 else [along]
+                ink += [
+                    along + normal * side
+                    for side in np.linspace(-offset, offset, 1 + int(2 * offset))
+                ]
         return np.concatenate(ink)
 
     def _strands(self, figures: DesignFigures | None, link: int) -> list[tuple[Color, float]]:
@@ -178,8 +181,8 @@ class MapPainter:
                     kit.color("accent" if label.node in sites else "muted"),
                     0.5,
                 )
-        for node in others:
-            self.node(pen, *places[node])
+        for node in filter(frame.shows, others):
+            self._dot(pen, *places[node])
         # Among hundreds of small dots, a heavier one shows which a name belongs to.
         for label in labels if len(index) > DENSE else ():
             x, y = places[label.node]

@@ -129,7 +129,7 @@ def legend(
                 x, rows = 0, rows + 1
             placed.append((x, rows, indents[number], texts[number], key))
             x += widths[number]
-        x += 9 * bool(group)
+        x += 5 * bool(group)
 
     def paint(pen: Pen, _: float) -> None:
         for left, line, indent, text, key in placed:
