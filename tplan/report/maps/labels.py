@@ -11,7 +11,7 @@ from tplan.report.maps.outlines import Points
 _DIRECTIONS = [math.radians(angle) for angle in (0, 180, 90, 270, 45, 135, 315, 225)]
 _FINER = [math.radians(angle) for angle in range(15, 360, 30)]
 _BESIDE = 1.8
-_LEADERS = (12, 24, 40, 60)
+_LEADERS = (10, 20, 32)
 _CLEARANCE = 1.2
 
 

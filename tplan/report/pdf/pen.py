@@ -156,13 +156,14 @@ def fit(fonts: Fonts, text: str, size: float, width: float, bold: bool = False) 
 def wrap(
     fonts: Fonts, text: str, size: float, width: float, most: int, bold: bool = False
 ) -> list[str]:
-    """At most `most` lines, broken at spaces and hyphens."""
+    """At most `most` lines, broken at a space if there is one, else at a hyphen or the like."""
     lines: list[str] = []
     while len(lines) < most - 1 and fonts.width(text, size, bold) > width:
         fitting = 1
         while fonts.width(text[: fitting + 1], size, bold) <= width:
             fitting += 1
-        cut = 1 + max(text.rfind(mark, 1, fitting) for mark in " -_/") or fitting
+        space = text.rfind(" ", fitting // 2, fitting + 1)
+        cut = 1 + space or 1 + max(text.rfind(mark, 1, fitting) for mark in " -_/") or fitting
         lines.append(text[:cut].rstrip())
         text = text[cut:]
     return [*lines, fit(fonts, text, size, width, bold)]
