@@ -16,7 +16,7 @@ from tplan.files import cause, write_whole
 from tplan.model import Plan, SolverSettings, Spec, design_catalogues
 from tplan.planfile import plan_to_text
 from tplan.planning import plan_and_verify
-from tplan.spec import load_spec
+from tplan.spec import load_spec, spec_warnings
 from tplan.text import printable
 
 _NO_PLAN = 1
@@ -44,6 +44,8 @@ def run(args: argparse.Namespace) -> int:
     spec = load_spec(args.spec)
     settings = solver_settings(spec.solver, args)
     _check_before_planning(spec, settings, args)
+    for warning in spec_warnings(spec):
+        complain(f"{args.spec}: warning: {warning}")
     plan, interrupted = _plan(spec, settings, args.out)
     planned = any(design.has_plan for design in plan.designs)
     if interrupted and not planned:
@@ -73,9 +75,11 @@ def _check_before_planning(spec: Spec, settings: SolverSettings, args: argparse.
     try:
         check_settings(spec, settings)
         if spec.sweeps:
-            from tplan.sweep import check_sweeps
+            from tplan.sweep.grid import named_grids
+            from tplan.sweep.run import check_method
 
-            check_sweeps(spec)
+            for grid in named_grids(spec):
+                check_method(grid, settings)
     except InputError as error:
         raise InputError(f"{args.spec}: {error}") from error
     check_report_options(args)

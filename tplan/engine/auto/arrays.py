@@ -1,9 +1,11 @@
-"""Array types and the min-plus algebra of shortest paths."""
+"""Array types, and the graph algebra that several parts share."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -27,10 +29,12 @@ def min_plus(left: Floats, right: Floats) -> Floats:
     return result
 
 
-def closure(arcs: Floats) -> Floats:
-    """The cheapest cost between all pairs, over any number of arcs or none."""
-    costs = arcs.copy()
-    np.fill_diagonal(costs, 0)
-    for via in range(len(costs)):
-        np.minimum(costs, costs[:, via, None] + costs[via], out=costs)
-    return costs
+def islands_of(joined: Flags) -> Ints:
+    """A label for each node, the same for those that the matrix connects."""
+    graph: Any = csr_array(joined)
+    return connected_components(graph, directed=False)[1]
+
+
+def members_of(islands: Ints) -> Flags:
+    """Island × node."""
+    return np.asarray(np.unique(islands)[:, None] == islands)

@@ -118,7 +118,8 @@ class Tree:
     ) -> SiteChoice:
         """Settle the sites whose other state would, at these prices, lift the bound to `cutoff`."""
         settled = choice
-        for site in np.flatnonzero(choice.undecided & (np.abs(openness - 0.5) > 0.5 - TOLERANCE)):
+        whole = np.abs(openness - np.rint(openness)) <= TOLERANCE
+        for site in np.flatnonzero(choice.undecided & whole).tolist():
             is_open = bool(openness[site] > 0.5)
             bound = quote.bound(choice.fixing(site, to_open=not is_open))
             if self._grain.reaches(self._grain.round_up(bound, choice.fewest, choice.most), cutoff):

@@ -91,7 +91,7 @@ class ChainPricer:
             slots=slots,
             to_end=arc_costs(batch.planes, from_hosts, slots[:, None]),
             between=arc_costs(batch.planes, among_hosts, slots[:, None] + slots),
-            onward=batch.onward[hosts].astype(dtype) * (1 + _SINGLE_PRECISION_SLACK * rough),
+            onward=np.asarray(batch.onward[hosts] * (1 + _SINGLE_PRECISION_SLACK * rough), dtype),
             tree=None if tolls else self._tree,
         )
 

@@ -75,7 +75,7 @@ class CoverSearch:
 
     def _cut_off(self, touches: Floats) -> Floats:
         """The weights of the demands that no island joins."""
-        return self._weights * (np.dot(touches.T, touches) == 0)
+        return np.asarray(self._weights * (np.dot(touches.T, touches) == 0))
 
     def _drop(self) -> None:
         paid = self._open & (self._cost > 0)
@@ -84,7 +84,9 @@ class CoverSearch:
         alone = (self._within @ self._open.astype(np.float32) == 1) * self._weights.sum(axis=1)
         guess = self._within[sites] @ alone / self._cost[sites]
         bits = self._bits()
-        count, safe, splitting = len(self._islands(bits)), [], []
+        count = len(self._islands(bits))
+        safe: list[tuple[int, list[int]]] = []
+        splitting: list[tuple[int, list[int]]] = []
         for site in sites[np.lexsort((self._changed_at[sites], guess))].tolist():
             islands = self._islands(bits ^ 1 << site)
             (splitting if len(islands) > count else safe).append((site, islands))

@@ -4,10 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
-from tplan.engine.auto.arrays import Ints
+from tplan.engine.auto.arrays import Ints, islands_of, members_of
 from tplan.engine.auto.pairs import risks_along
 from tplan.engine.auto.prices import Prices, SiteChoice
 from tplan.engine.auto.pricing import Pricing
@@ -25,8 +23,8 @@ def why_unreachable(problem: Problem) -> str | None:
     reach = max(map(topology.reach_of, problem.catalogue))
     within = topology.distance <= reach
     hosts = np.flatnonzero(problem.can_host)
-    count, island = connected_components(csr_array(within[np.ix_(hosts, hosts)]), directed=False)
-    touches = (within[:, hosts].astype(np.float32) @ np.eye(count, dtype=np.float32)[island]) > 0
+    islands = members_of(islands_of(within[np.ix_(hosts, hosts)]))
+    touches = within[:, hosts].astype(np.float32) @ islands.T > 0
     sources, targets = problem.ends
     joined = within[sources, targets] | (touches[sources] & touches[targets]).any(axis=1)
     if joined.all():
@@ -164,7 +162,7 @@ def _islands(problem: Problem, without: Collection[int]) -> Ints:
     joined = np.zeros((problem.size, problem.size), dtype=bool)
     for link, ends in enumerate(problem.topology.ends):
         joined[ends] |= link not in without
-    return connected_components(csr_array(joined), directed=False)[1]
+    return islands_of(joined)
 
 
 def _reach_text(problem: Problem) -> str:

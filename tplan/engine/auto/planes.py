@@ -166,7 +166,8 @@ class Chains:
 
     def rack_use(self) -> Floats:
         rows, nodes, slots = self.visits
-        return np.bincount(nodes, slots * self.batch.counts[rows], len(self.slot_prices))
+        taken = slots * self.batch.counts[rows]
+        return np.bincount(nodes, taken, len(self.slot_prices)).astype(float)
 
     def itineraries(self, rows: Ints, hop: Callable[[int, int, Plane], Hop]) -> list[Itinerary]:
         """The chains of these rows, which must exist, with `hop` giving each segment its route."""

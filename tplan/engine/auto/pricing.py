@@ -126,7 +126,7 @@ class Pricing:
             fees=prices.fees * factor,
             links=None if prices.links is None else links * factor,
         )
-        return self.quote(magnified).bound(choice) > 2 * ceiling
+        return bool(self.quote(magnified).bound(choice) > 2 * ceiling)
 
     def _pair_terms(self, prices: Prices) -> list[tuple[Terms, Terms]]:
         problem = self.problem

@@ -5,10 +5,8 @@ over the sites gains such rows until its cheapest solution joins every demand.
 """
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
-from tplan.engine.auto.arrays import Flags, Ints
+from tplan.engine.auto.arrays import Flags, Ints, islands_of, members_of
 from tplan.engine.auto.context import Context
 
 _MOST_ROWS_PER_SOLVE = 200
@@ -74,8 +72,7 @@ class Separators:
     def _islands(self, members: Flags) -> Flags:
         """Island × node: the groups of these nodes that reach one another."""
         nodes = np.flatnonzero(members)
-        graph = csr_array(self._within[np.ix_(nodes, nodes)])
-        count, labels = connected_components(graph, directed=False) if len(nodes) else (0, nodes)
-        islands = np.zeros((count, len(members)), dtype=bool)
-        islands[labels, nodes] = True
+        among = members_of(islands_of(self._within[np.ix_(nodes, nodes)]))
+        islands = np.zeros((len(among), len(members)), dtype=bool)
+        islands[:, nodes] = among
         return islands

@@ -120,7 +120,7 @@ class SiteSearch:
         others = near[_NEAR_CANDIDATES:]
         appeal = (promise[spare[others]] + 0.02) * self._rng.random(len(others))
         chosen = others[np.argsort(-appeal)[:_OTHER_CANDIDATES]]
-        return spare[np.concatenate([near[:_NEAR_CANDIDATES], chosen])]
+        return np.concatenate([spare[near[:_NEAR_CANDIDATES]], spare[chosen]])
 
     def _gains(self, routings: list[SiteRouting], candidates: Ints) -> tuple[Floats, Floats]:
         """What each candidate would save within its rack, and the slot price that fills it."""
