@@ -7,6 +7,9 @@ from support.exhaustive import cheapest_plan
 from support.planned import planned
 from support.random_specs import random_spec, renamed_and_reordered, seeds
 
+# Seeds past the default range that once showed a fault.
+REGRESSIONS = [465]
+
 
 @cache
 def by_auto(seed):
@@ -22,7 +25,7 @@ def claim(design):
     return design.status, design.cost
 
 
-@pytest.mark.parametrize("seed", seeds(200))
+@pytest.mark.parametrize("seed", sorted({*seeds(200), *REGRESSIONS}))
 def test_auto_equals_the_exhaustive_search_and_mixed_never_loses(seed):
     document, designs = random_spec(seed), by_auto(seed)
     for design in designs.values():
