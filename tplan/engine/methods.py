@@ -42,7 +42,7 @@ def _plan(task: Task, emit: Emit) -> None:
         from tplan.engine.paper.ilp import solve_ilp
 
         seconds = (task.deadline - time.monotonic()) * _ILP_SHARE_OF_TIME
-        design = solve_ilp(spec, name, transponders, settings, seconds)
+        design = solve_ilp(spec, name, transponders, settings, seconds, on_start=emit)
         emit(design)
         if design.status in ("feasible", "unknown"):
             raise OutOfTime

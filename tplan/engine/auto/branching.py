@@ -52,16 +52,20 @@ class Tree:
         """The bound rests on a choice of sites whose gap lies in racks or wavelengths."""
         return self._unresolved <= self.bound < math.inf
 
-    def step(self, cutoff: Callable[[], float], round_off: Callable[[Relaxed], None]) -> None:
+    def step(
+        self, cutoff: Callable[[], float], round_off: Callable[[Relaxed], None], pause_at: float
+    ) -> None:
         """Solve one node. `round_off` gets each relaxation whose sites are whole."""
         # The node stays on record until it is replaced, so the bound holds if time runs out.
         node = self._next = self._next or heappop(self._open)
         children: list[_Node] = []
         if not self._grain.reaches(node.bound, cutoff()):
-            relaxed = self.master.solve(node.choice, cutoff(), node.bound)
+            relaxed = self.master.solve(node.choice, cutoff(), node.bound, pause_at)
+            node.bound = relaxed.bound
+            if relaxed.paused:
+                return
             self.root = self.root or relaxed
             self._learn(node, relaxed)
-            node.bound = relaxed.bound
             if relaxed.openness is not None and _is_whole(relaxed.openness):
                 round_off(relaxed)
             if not self._grain.reaches(relaxed.bound, cutoff()):

@@ -35,9 +35,13 @@ def why_unreachable(problem: Problem) -> str | None:
         return f"No fibre route runs {between}."
     link = _longest_link_needed(problem, commodity)
     if topology.spans[link] > reach:
+        km, usable = (
+            topology.links[link].km,
+            max(map(problem.spec.reach.usable_km, problem.catalogue)),
+        )
         return (
-            f"Link {_link_name(problem, link)} is {_km(topology.links[link].km)} and "
-            f"{_reach_text(problem)}. Every route {between} has a link at least that long."
+            f"Link {_link_name(problem, link)} is {_km(km, usable)} and "
+            f"{_reach_text(problem, km)}. Every route {between} has a link at least that long."
         )
     _, chain = cheapest_chain(topology, commodity, Terms([0] * problem.size))
     barred = [hop.start for hop in chain[1:] if not problem.can_host[hop.start]]
@@ -93,7 +97,9 @@ def why_over_capacity(pricing: Pricing, prices: Prices | None) -> str:
             f"Allow more {' or '.join(limits) or 'sites'}."
         )
     nodes = np.flatnonzero(proof.slots).tolist()
-    links = [] if proof.links is None else np.flatnonzero(proof.links).tolist()
+    links, junctions = (
+        np.flatnonzero(part).tolist() for part in proof.link_and_transit() or ([], [])
+    )
     if cut := _overloaded_cut(problem, links):
         return cut
     shortages = []
@@ -105,18 +111,20 @@ def why_over_capacity(pricing: Pricing, prices: Prices | None) -> str:
         shortages.append(
             f"spectrum on {_links(problem, links)} ({channels:,} free channels in all)"
         )
+    if junctions:
+        shortages.append(f"spectrum to pass through {_nodes(problem, junctions)}")
     return f"There is too little {' and '.join(shortages)} for the traffic that has no other way."
 
 
 def _fewest_culprits(pricing: Pricing, prices: Prices) -> Prices | None:
     """Keep only the highest prices, as few as still prove the point."""
     problem = pricing.problem
-    links = np.zeros(0) if prices.links is None else prices.links
-    highest = max(prices.slots.max(), links.max(initial=0))
+    spectrum = np.zeros(1) if prices.spectrum is None else prices.spectrum
+    highest = max(prices.slots.max(), spectrum.max())
     for share in (0.6, 0.2, 0.05, 1e-3, 0):
         kept = Prices.of_slots(problem, prices.slots * (prices.slots >= share * highest))
-        if prices.links is not None:
-            kept = replace(kept, links=links * (links >= share * highest))
+        if prices.spectrum is not None:
+            kept = replace(kept, spectrum=spectrum * (spectrum >= share * highest))
         if highest and pricing.rules_out(kept, SiteChoice.unrestricted(problem)):
             return kept
     return None
@@ -165,7 +173,7 @@ def _islands(problem: Problem, without: Collection[int]) -> Ints:
     return islands_of(joined)
 
 
-def _reach_text(problem: Problem) -> str:
+def _reach_text(problem: Problem, rival_km: float = -1) -> str:
     rules = problem.spec.reach
     furthest = max(problem.catalogue, key=rules.usable_km)
     who = (
@@ -174,7 +182,7 @@ def _reach_text(problem: Problem) -> str:
         else f"{furthest.name}, the longest-reach type,"
     )
     margin = f" after the {rules.margin_percent:g}% margin" if rules.margin_percent else ""
-    return f"{who} reaches {_km(rules.usable_km(furthest))}{margin}"
+    return f"{who} reaches {_km(rules.usable_km(furthest), rival_km)}{margin}"
 
 
 def _between(problem: Problem, commodity: Commodity) -> str:
@@ -182,8 +190,10 @@ def _between(problem: Problem, commodity: Commodity) -> str:
     return f"from {demand.source} to {demand.target}"
 
 
-def _km(km: float) -> str:
-    return f"{km:,.6f}".rstrip("0").rstrip(".") + " km"
+def _km(km: float, rival: float) -> str:
+    """In whole km, or with as many decimals as it takes to tell it from `rival`."""
+    places = next((n for n in range(7) if round(km, n) != round(rival, n)), 7)
+    return f"{km:,.{places}f} km"
 
 
 def _link_name(problem: Problem, index: int) -> str:

@@ -29,8 +29,9 @@ class Incumbent:
         self.placements: list[Placement] = []
         self.cost = math.inf
         self.bound = 0.0
-        self.near_miss: tuple[list[Placement], list[Itinerary]] | None = None
-        """The last cheaper plan that could not be coloured: its placed and its failed part."""
+        self.near_miss: list[Placement] | None = None
+        """What could be coloured of the most hopeful plan that could not be coloured whole."""
+        self._near_miss_cost = math.inf
         self.wavelengths_bind = False
 
     def would_gain(self, cost: float) -> bool:
@@ -47,7 +48,12 @@ class Incumbent:
             return
         placed, failed = colour(self._context, itineraries, effort * _COLOURING_EFFORT)
         if failed:
-            self.near_miss, self.wavelengths_bind = (placed, failed), True
+            self.wavelengths_bind = True
+            repaired = self._problem.cost_of(itineraries) + self._problem.dearest_segment * len(
+                failed
+            )
+            if self.near_miss is None or repaired < self._near_miss_cost:
+                self.near_miss, self._near_miss_cost = placed, repaired
         else:
             self.accept(placed, shortest)
 

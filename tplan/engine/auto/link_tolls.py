@@ -11,11 +11,13 @@ from tplan.engine.auto.topology import Route
 
 
 class LinkTolls:
-    def __init__(self, problem: Problem, link_prices: Floats, clock: Clock) -> None:
+    def __init__(
+        self, problem: Problem, links: list[float], transits: list[float], clock: Clock
+    ) -> None:
         reaches = sorted({p.reach for item in problem.commodities for p in item.planes})
         self.tolls: dict[float, Floats] = {}
         self._routes: dict[tuple[int, int, float], Route] = {}
-        exits, prices = problem.topology.exits, link_prices.tolist()
+        exits = problem.topology.exits
         tables = {reach: np.full((problem.size, problem.size), np.inf) for reach in reaches}
         for start in range(problem.size):
             clock.check()
@@ -31,9 +33,10 @@ class LinkTolls:
                         tables[reach][start, node] = tables[reach][node, start] = toll
                         self._routes[start, node, reach] = route
                 shortest[node] = span
+                toll += transits[node] if route else 0
                 for other, link, length in exits[node]:
                     if span + length < shortest[other] and span + length <= reaches[-1]:
-                        heappush(heap, (toll + prices[link], span + length, other, (*route, link)))
+                        heappush(heap, (toll + links[link], span + length, other, (*route, link)))
         self.tolls.update(tables)
 
     def hop(self, start: int, end: int, plane: Plane) -> Hop:

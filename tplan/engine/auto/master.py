@@ -32,6 +32,7 @@ class Relaxed:
     openness: Floats | None = None
     """With `flows`, present only if the bound fell short and all traffic is carried."""
     flows: Floats | None = None
+    paused: bool = False
 
 
 class Master:
@@ -40,7 +41,8 @@ class Master:
     - demand: a commodity's itineraries add up to its count;
     - rack: the slots taken at a node are at most its rack times its openness;
     - fee: a payer's stops at a node are at most its count times the node's openness;
-    - link, if `with_links`: the channels on a link are at most its free wavelengths.
+    - link, if `with_links`: the channels on a link are at most its free wavelengths, and
+      likewise for those that pass through a node.
     """
 
     def __init__(self, context: Context, with_links: bool) -> None:
@@ -111,13 +113,17 @@ class Master:
                 self._fee_row[payer, node] = self._program.add_row(terms, "<", 0)
         return len(self._fee_row) - before
 
-    def solve(self, choice: SiteChoice, cutoff: float, known_bound: float = 0) -> Relaxed:
-        """Work on the relaxation until it is solved or its bound reaches `cutoff`."""
+    def solve(
+        self, choice: SiteChoice, cutoff: float, known_bound: float, pause_at: float
+    ) -> Relaxed:
+        """Work on the relaxation until it is solved, reaches `cutoff` or uses up its work."""
         grain, bound = self._grain, known_bound
         if math.isinf(choice.least_loss(self._problem, self._problem.site_cost)):
             return Relaxed(math.inf, math.inf)
         self._restrict(choice)
         while True:
+            if self.work >= pause_at:
+                return Relaxed(bound, bound, paused=True)
             relaxation = self._relax()
             if relaxation.ending != "optimal":
                 return Relaxed(bound, bound)
@@ -125,7 +131,9 @@ class Master:
                 continue
             objective = relaxation.objective + self._settled
             prices = self._prices(relaxation.duals, choice)
+            searches = self._pricing.pair_searches
             quote = self._pricing.quote(prices)
+            self.work += (self._pricing.pair_searches - searches) * 2 * self._problem.size
             bound = max(bound, grain.round_up(quote.bound(choice), choice.fewest, choice.most))
             if grain.reaches(bound, cutoff):
                 return Relaxed(bound, max(bound, min(objective, cutoff)), prices, quote)
@@ -185,10 +193,10 @@ class Master:
 
     def _prices(self, duals: Floats, choice: SiteChoice) -> Prices:
         size, charges = self._problem.size, np.maximum(-duals, 0)
-        resources = np.zeros(size + len(self._problem.topology.links))
+        resources = np.zeros(2 * size + len(self._problem.topology.links))
         resources[list(self._resource_row)] = charges[list(self._resource_row.values())]
         resources[resources < 1e-9] = 0
         fees = charges[list(self._fee_row.values())]
         payers, nodes = np.array(list(self._fee_row), dtype=np.intp).reshape(-1, 2)[fees > 0].T
         prices = Prices(resources[:size], choice.closed, payers, nodes, fees[fees > 0])
-        return replace(prices, links=resources[size:]) if self.with_links else prices
+        return replace(prices, spectrum=resources[size:]) if self.with_links else prices

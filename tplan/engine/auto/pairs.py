@@ -21,6 +21,7 @@ Pair = tuple[Hops, Hops]
 _Case = tuple[frozenset[int], frozenset[int]]
 
 _TIE = 1e-9
+_EXTRA_SPLITS_FOR_A_FIRST_PAIR = 30
 
 
 def risks_along(topology: Topology, commodity: Commodity, chain: Hops) -> list[frozenset[int]]:
@@ -68,6 +69,7 @@ class PairSearch:
             others = frozenset(leaving) - {link}
             self._cases[others, frozenset(leaving[: place + 1]).union(*risks)] = None
         self._seen = set(self._cases)
+        self.searches = 0
 
     def cheapest(
         self, terms: Sequence[Terms], splits: int, clock: Clock
@@ -86,13 +88,14 @@ class PairSearch:
         while heap and heap[0][0] < upper - _TIE:
             clock.check()
             bound, rank, case = heappop(heap)
-            if self._refresh(case):
+            # Cases share their searches, so this one may have risen while it waited.
+            if self._bound_of(case) > bound + _TIE or self._refresh(case):
                 heappush(heap, (self._bound_of(case), rank, case))
                 continue
             first, second = (self._side(side, case).chain for side in (0, 1))
             used = {link for hop in second for link in hop.route}
             shared = [r for r in risks_along(self._topology, self._commodity, first) if r & used]
-            if shared and splits <= 0:
+            if shared and splits <= (0 if upper < math.inf else -_EXTRA_SPLITS_FOR_A_FIRST_PAIR):
                 return bound, upper, best if upper < math.inf else None
             pair = self._mend(first, second, splits % 2) if shared else (first, second)
             if pair and (price := self._price_of(pair)) < upper:
@@ -112,7 +115,10 @@ class PairSearch:
             return
         self._version += 1
         drop = math.inf
-        if self._terms and terms[0].links == self._terms[0].links:
+        if self._terms and (terms[0].links, terms[0].transits) == (
+            self._terms[0].links,
+            self._terms[0].transits,
+        ):
             most_slots = 2 * max(plane.channels for plane in self._commodity.planes)
             drop = max(
                 _fall(old.fees, new.fees) + most_slots * _fall(old.slots or (), new.slots or ())
@@ -173,10 +179,11 @@ class PairSearch:
         return (kept, other) if kept[0].route[0] < other[0].route[0] else (other, kept)
 
     def _search(self, terms: Terms, banned: frozenset[int]) -> tuple[float, Hops]:
+        self.searches += 1
         return cheapest_chain(self._topology, self._commodity, terms, banned)
 
     def _price_of(self, pair: Pair) -> float:
-        return self._terms[0].price_of(pair[0]) + self._terms[1].price_of(pair[1])
+        return sum(self._terms[side].price_of(self._topology, pair[side]) for side in (0, 1))
 
 
 def _fall(old: Sequence[float], new: Sequence[float]) -> float:

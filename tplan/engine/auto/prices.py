@@ -22,8 +22,8 @@ class Prices:
     """With `nodes` and `fees`: what a lightpath of that payer pays to regenerate there."""
     nodes: Ints
     fees: Floats
-    links: Floats | None = None
-    """For each link, the price of a channel."""
+    spectrum: Floats | None = None
+    """The price of a channel on each link, and then of passing through each node."""
 
     @staticmethod
     def of_slots(problem: Problem, slots: Floats) -> "Prices":
@@ -46,11 +46,18 @@ class Prices:
         fees = np.bincount(self.nodes, self.fees * counts, problem.size)
         return fees + self.slots * problem.finite_rack
 
-    def link_income(self, problem: Problem) -> float:
-        if self.links is None:
+    def spectrum_income(self, problem: Problem) -> float:
+        if self.spectrum is None:
             return 0.0
-        priced = self.links > 0
-        return float(self.links[priced] @ problem.link_capacity[priced])
+        priced = self.spectrum > 0
+        capacity = np.concatenate([problem.link_capacity, problem.transit_capacity])
+        return float(self.spectrum[priced] @ capacity[priced])
+
+    def link_and_transit(self) -> tuple[list[float], list[float]] | None:
+        if self.spectrum is None or not self.spectrum.any():
+            return None
+        nodes = len(self.slots)
+        return self.spectrum[:-nodes].tolist(), self.spectrum[-nodes:].tolist()
 
 
 @dataclass(frozen=True)

@@ -29,14 +29,14 @@ class Quote:
     """For each commodity, the price of the best itinerary found."""
     losses: Floats
     """For each node, its cost as a site less its income."""
-    link_income: float
+    spectrum_income: float
     chains: list[Chains]
     pairs: dict[int, Itinerary]
     hop: Callable[[int, int, Plane], Hop]
 
     def bound(self, choice: SiteChoice) -> float:
         """A lower bound on every plan within `choice`, if it closes the nodes the prices did."""
-        routing = float(self.lower @ self.problem.counts) - self.link_income
+        routing = float(self.lower @ self.problem.counts) - self.spectrum_income
         return routing + choice.least_loss(self.problem, self.losses)
 
     def itineraries(self, wanted: Flags) -> list[Itinerary]:
@@ -77,6 +77,11 @@ class Pricing:
             itineraries += [Itinerary(index, ((hop,),))] * item.count
         return itineraries
 
+    @property
+    def pair_searches(self) -> int:
+        """How many chains have been searched for on behalf of protected commodities."""
+        return sum(search.searches for search in self._pair_searches.values())
+
     @cached_property
     def penalty(self) -> float:
         """For leaving a lightpath out: dearer than most ways to carry it, yet kind to a solver."""
@@ -91,12 +96,11 @@ class Pricing:
     def quote(self, prices: Prices, with_pairs: bool = True) -> Quote:
         """Without `with_pairs`, protected commodities count as free."""
         problem = self.problem
-        links = None
-        if prices.links is not None and prices.links.any():
-            links = LinkTolls(problem, prices.links, self._clock)
+        priced = prices.link_and_transit()
+        links = LinkTolls(problem, *priced, self._clock) if priced else None
         lower = self.unprotected_floors.copy()
         chains = []
-        for batch in self.batches if prices.links is None else self.all_batches:
+        for batch in self.batches if prices.spectrum is None else self.all_batches:
             chains.append(self.chain_pricer.cheapest(batch, prices, links.tolls if links else None))
             lower[batch.members] = chains[-1].prices
         upper, pairs = lower.copy(), {}
@@ -110,32 +114,36 @@ class Pricing:
                     pairs[index] = Itinerary(index, pair)
         losses = problem.site_cost - prices.site_income(problem)
         hop = links.hop if links else problem.hop
-        return Quote(problem, lower, upper, losses, prices.link_income(problem), chains, pairs, hop)
+        return Quote(
+            problem, lower, upper, losses, prices.spectrum_income(problem), chains, pairs, hop
+        )
 
     def rules_out(self, prices: Prices, choice: SiteChoice) -> bool:
         """Whether these prices, magnified, lift the bound above the dearest conceivable plan."""
         problem = self.problem
         chains = (item.count * (1 + item.protected) for item in problem.commodities)
         ceiling = problem.site_cost.sum() + sum(chains) * problem.size * problem.dearest_segment + 1
-        links = np.zeros(1) if prices.links is None else prices.links
-        highest = max(prices.slots.max(), prices.fees.max(initial=0), links.max(initial=0), 1e-9)
+        spectrum = np.zeros(1) if prices.spectrum is None else prices.spectrum
+        highest = max(prices.slots.max(), prices.fees.max(initial=0), spectrum.max(), 1e-9)
         factor = _MAGNIFICATION * ceiling / highest
         magnified = replace(
             prices,
             slots=prices.slots * factor,
             fees=prices.fees * factor,
-            links=None if prices.links is None else links * factor,
+            spectrum=None if prices.spectrum is None else spectrum * factor,
         )
         return bool(self.quote(magnified).bound(choice) > 2 * ceiling)
 
     def _pair_terms(self, prices: Prices) -> list[tuple[Terms, Terms]]:
         problem = self.problem
         slots = prices.slots.tolist()
-        links = prices.links.tolist() if prices.links is not None and prices.links.any() else None
+        links, transits = prices.link_and_transit() or (None, None)
         sides = []
         for side in (0, 1):
             payers: Ints = np.array([problem.payer(index, side) for index in problem.protected])
             fees = prices.fee_table(payers)
             fees[prices.closed] = np.inf
-            sides.append([Terms(column, slots, links) for column in fees.T.tolist()])
+            sides.append(
+                [Terms(column, slots, links, transits=transits) for column in fees.T.tolist()]
+            )
         return list(zip(*sides, strict=True))

@@ -135,6 +135,27 @@ class Problem:
         return capacity
 
     @cached_property
+    def transit_capacity(self) -> Floats:
+        """Channels that can pass through each node unregenerated: inf if its links say as much.
+
+        Passing takes a wavelength on two fibres, so with three fibres one is always left over.
+        """
+        capacity = np.full(self.size, np.inf)
+        links = self.topology.links
+        for node, exits in enumerate(self.topology.exits):
+            grids = [links[link].wavelengths for _, link, _ in exits]
+            if len(exits) < 3 or None in grids:
+                continue
+            free = np.zeros(max(filter(None, grids)), dtype=int)
+            for _, link, _ in exits:
+                free[: links[link].wavelengths] += links[link].fibers
+                if self.lit:
+                    free -= [self.lit[link, wavelength] for wavelength in range(len(free))]
+            if (free % 2).any():
+                capacity[node] = (free // 2).sum()
+        return capacity
+
+    @cached_property
     def dearest_segment(self) -> float:
         return max((item.planes[-1].cost for item in self.commodities), default=0)
 

@@ -11,6 +11,8 @@ from tplan.engine.auto.master import Master, Relaxed
 from tplan.engine.auto.prices import Prices
 from tplan.engine.auto.rounding import TOLERANCE, round_flows
 
+_WORK_BETWEEN_BOUNDS = 100_000
+
 
 class Prover:
     def __init__(self, context: Context, ascent: Ascent, incumbent: Incumbent) -> None:
@@ -30,7 +32,11 @@ class Prover:
         tree = self._current_tree()
         last = tree.master.work + amount
         while not tree.exhausted and tree.master.work < last:
-            tree.step(lambda: incumbent.cost, self._round_off)
+            tree.step(
+                lambda: incumbent.cost,
+                self._round_off,
+                min(last, tree.master.work + _WORK_BETWEEN_BOUNDS),
+            )
             incumbent.raise_bound(tree.bound)
             if tree.master.with_links != incumbent.wavelengths_bind:
                 return
@@ -51,7 +57,7 @@ class Prover:
             if self._tree:
                 master.add_columns(self._tree.master.columns)
             if incumbent.near_miss:
-                master.add_columns(placement.itinerary for placement in incumbent.near_miss[0])
+                master.add_columns(placement.itinerary for placement in incumbent.near_miss)
             master.add_columns(placement.itinerary for placement in incumbent.placements)
             prices = self._ascent.prices
             charged = prices.fees > self._ascent.typical_fee / 100

@@ -1,4 +1,4 @@
-"""The limited things that itineraries share: racks, numbered by node, and then links."""
+"""The limited things that itineraries share: racks, then links, then transit at nodes."""
 
 from collections import Counter
 
@@ -9,9 +9,12 @@ from tplan.engine.auto.problem import Itinerary, Problem
 
 class Resources:
     def __init__(self, problem: Problem, with_links: bool) -> None:
-        self._first_link, self._with_links = problem.size, with_links
+        self._topology, self._with_links = problem.topology, with_links
+        self._first_link = problem.size
+        self._first_transit = problem.size + len(problem.topology.links)
         racks = np.where(problem.can_host, problem.rack, np.inf)
-        amounts = np.concatenate([racks, problem.link_capacity]) if with_links else racks
+        spectrum = [problem.link_capacity, problem.transit_capacity] if with_links else []
+        amounts = np.concatenate([racks, *spectrum])
         self.limits: dict[int, float] = {
             resource: limit for resource, limit in enumerate(amounts.tolist()) if limit < np.inf
         }
@@ -24,4 +27,6 @@ class Resources:
             for hop in itinerary.hops:
                 for link in hop.route:
                     used[self._first_link + link] += hop.plane.channels
+                for node in self._topology.nodes_along(hop.start, hop.route)[1:-1]:
+                    used[self._first_transit + node] += hop.plane.channels
         return {resource: amount for resource, amount in used.items() if resource in self.limits}

@@ -5,7 +5,7 @@ keep to free wavelengths.
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from typing import Optional
@@ -31,13 +31,18 @@ class Terms:
     room: Sequence[float] | None = None
     free: Sequence[int] | None = None
     """Each link's free wavelengths as bits. With these the search is a heuristic."""
+    transits: Sequence[float] | None = None
+    """For each node, what a channel pays to pass through."""
 
-    def price_of(self, chain: Hops) -> float:
+    def price_of(self, topology: Topology, chain: Hops) -> float:
         price = 0.0
         for place, hop in enumerate(chain):
             price += hop.plane.cost
             if self.links:
                 price += hop.plane.channels * sum(self.links[link] for link in hop.route)
+            if self.transits:
+                passed = topology.nodes_along(hop.start, hop.route)[1:-1]
+                price += hop.plane.channels * sum(self.transits[node] for node in passed)
             if place:
                 price += self.fees[hop.start]
                 if self.slots:
@@ -47,12 +52,12 @@ class Terms:
 
 
 def cheapest_chain(
-    topology: Topology, commodity: Commodity, terms: Terms, banned: Collection[int] = ()
+    topology: Topology, commodity: Commodity, terms: Terms, banned: frozenset[int] = frozenset()
 ) -> tuple[float, Hops]:
     """A* over (node, plane). Returns inf and no hops if there is no chain."""
     source, target, planes = commodity.source, commodity.target, commodity.planes
     fees, slots, tolls, room, free = terms.fees, terms.slots, terms.links, terms.room, terms.free
-    exits, to_go = topology.exits, topology.distance[target].tolist()
+    exits, to_go = topology.exits, topology.spans_to(target, banned)
     if math.isinf(to_go[source]):
         return math.inf, ()
     longest, cheapest = max(p.reach for p in planes), planes[0].cost
@@ -101,6 +106,8 @@ def cheapest_chain(
             _, reach, channels, _ = planes[number]
             if span and fees[node] < math.inf:
                 launch(node, price + fees[node], journey, channels, trail)
+            if span and terms.transits:
+                price += channels * terms.transits[node]
             journey -= to_go[node]
             for other, link, length in exits[node]:
                 further = span + length

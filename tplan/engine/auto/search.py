@@ -85,7 +85,7 @@ class Search:
         if problem.protected:
             self._check_protection()
         if math.isinf(self._incumbent.cost):
-            self._reroute(routings=0)
+            self._reroute(routings=min(len(problem.traffic.wanted), 300))
         if not self._only_sites_matter():
             self._siting.improve_first_plan()
             self._climb(16, 3, 1.5)
@@ -152,7 +152,7 @@ class Search:
         incumbent = self._incumbent
         starts = [incumbent.placements] if incumbent.placements else []
         if incumbent.near_miss:
-            starts.append(incumbent.near_miss[0])
+            starts.append(incumbent.near_miss)
             incumbent.near_miss = None
         if not starts:
             starts.append(colour(self._context, self._siting.draft, effort=0)[0])
@@ -163,6 +163,8 @@ class Search:
                 rerouter.improve(int(routings * share))
                 if not rerouter.missing:
                     incumbent.accept(rerouter.placements)
+            if rerouter.missing and not incumbent.placements:
+                incumbent.near_miss = rerouter.placements
 
     @cached_property
     def _separators(self) -> Separators:

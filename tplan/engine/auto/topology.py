@@ -19,6 +19,7 @@ Route = tuple[int, ...]
 _REACH_TOLERANCE_KM = 5e-7
 # Makes the route with fewer links the shorter of two equals, and keeps 0 km links in the graph.
 _PER_LINK_KM = 1e-10
+_MOST_SPANS_KEPT = 2_000_000
 
 
 class Topology:
@@ -45,6 +46,7 @@ class Topology:
             if spec.reach.node_penalty_km
             else (self.distance, self._by_span)
         )
+        self._spans_to: dict[tuple[int, frozenset[int]], list[float]] = {}
         self._routes: dict[tuple[int, int, float], Route] = {}
 
     def reach_of(self, transponder: Transponder) -> float:
@@ -80,6 +82,24 @@ class Topology:
                     further = km + self.km[link]
                     step = (further, span + length, other, (*route, link), visited | 1 << other)
                     heapq.heappush(heap, (further + km_left[other], *step))
+
+    def spans_to(self, end: int, banned: frozenset[int]) -> list[float]:
+        """The shortest span from each node to `end` that avoids these links."""
+        if (known := self._spans_to.get((end, banned))) is not None:
+            return known
+        spans, heap = [math.inf] * len(self.nodes), [(0.0, end)]
+        spans[end] = 0
+        while heap:
+            span, node = heapq.heappop(heap)
+            if span == spans[node]:
+                for other, link, length in self.exits[node]:
+                    if span + length < spans[other] and link not in banned:
+                        spans[other] = span + length
+                        heapq.heappush(heap, (span + length, other))
+        if len(self._spans_to) * len(spans) > _MOST_SPANS_KEPT:
+            self._spans_to.clear()
+        self._spans_to[end, banned] = spans
+        return spans
 
     def span_of(self, route: Route) -> float:
         return sum(map(self.spans.__getitem__, route))
