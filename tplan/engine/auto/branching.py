@@ -100,13 +100,13 @@ class Tree:
         below = math.floor(count + TOLERANCE)
         if choice.fewest < choice.most:
             # A whole count is split off too: with the count known, costs come in larger steps.
-            split = (
-                below
-                if below < choice.most and (count > below + TOLERANCE or below == choice.fewest)
-                else below - 1
+            whole = count <= below + TOLERANCE
+            split = below - 1 if whole and below > choice.fewest else below
+            more, fewer = (
+                child(replace(choice, fewest=split + 1)),
+                child(replace(choice, most=split)),
             )
-            more, fewer = replace(choice, fewest=split + 1), replace(choice, most=split)
-            return [child(more), child(fewer)]
+            return [fewer, more] if whole and split == below else [more, fewer]
         if not choice.undecided.any():
             return []
         site = self._pick_site(choice, openness)

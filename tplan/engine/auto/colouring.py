@@ -75,7 +75,7 @@ def _first_fit(problem: Problem, hops: Sequence[Hop]) -> list[Colours | None]:
 class _Ejection:
     """Each homeless segment takes the route and wavelength whose occupants weigh least.
 
-    They become homeless in turn and gain weight, so the hard ones end up staying put.
+    They become homeless in turn and gain weight, long ones faster, so the hard ones stay put.
     """
 
     def __init__(
@@ -99,8 +99,8 @@ class _Ejection:
                 self._room[link][wavelength] -= channels
         self._price = np.where(np.array(self._room) > 0, 0, _BLOCKED)
         self._occupants: dict[tuple[int, int], list[int]] = {}
-        self._weight = [1.0] * len(self._hops)
-        self._colours: list[Colours | None] = [None] * len(self._hops)
+        self._weight = [len(hop.route) for hop in self._hops]
+        self._colours: list[list[int]] = [[] for _ in self._hops]
         self._homeless = [index for index, lit in enumerate(colours) if lit is None]
         self._options: dict[tuple[int, int, float], tuple[list[Route], list[int], Floats]] = {}
         self._noise = np.random.default_rng(seed).random((257, top)) * 0.3
@@ -109,21 +109,23 @@ class _Ejection:
                 self._light(index, wavelength)
 
     def run(self, effort: int, clock: Clock) -> tuple[list[Hop], list[Colours | None]]:
-        best = len(self._homeless), list(self._hops), list(self._colours)
+        fewest, best = len(self._homeless), self._snapshot()
         patience = effort * (len(self._hops) + 50)
         while self._homeless and (patience := patience - 1):
             if not patience % 64:
                 clock.check()
             self._settle(self._homeless.pop(self._random.randrange(len(self._homeless))))
-            if len(self._homeless) < best[0]:
-                best = len(self._homeless), list(self._hops), list(self._colours)
+            if len(self._homeless) < fewest:
+                fewest, best = len(self._homeless), self._snapshot()
                 patience = effort * (len(self._hops) + 50)
-        return best[1], best[2]
+        return best
 
     def _settle(self, index: int) -> None:
         hop = self._hops[index]
         routes, links, crossing = self._options_of(hop)
-        self._weight[index] += 1
+        self._weight[index] += len(hop.route)
+        for wavelength in list(self._colours[index]):
+            self._darken(index, wavelength)
         prices = crossing @ self._price[links]
         # Long routes crowd out others later, so each link counts a little.
         prices += 0.3 * crossing.sum(axis=1)[:, None] + self._noise[self._random.randrange(257)]
@@ -142,9 +144,7 @@ class _Ejection:
         for wavelength in np.argsort(prices[choice])[:channels].tolist():
             for link in routes[choice]:
                 if not self._room[link][wavelength]:
-                    self._evict(
-                        min(self._occupants[link, wavelength], key=self._weight.__getitem__)
-                    )
+                    self._make_room(link, wavelength)
             self._light(index, wavelength)
 
     def _options_of(self, hop: Hop) -> tuple[list[Route], list[int], Floats]:
@@ -163,7 +163,7 @@ class _Ejection:
         return known
 
     def _light(self, index: int, wavelength: int) -> None:
-        self._colours[index] = (*(self._colours[index] or ()), wavelength)
+        self._colours[index].append(wavelength)
         for link in self._hops[index].route:
             occupants = self._occupants.setdefault((link, wavelength), [])
             occupants.append(index)
@@ -171,14 +171,24 @@ class _Ejection:
             if not self._room[link][wavelength]:
                 self._price[link, wavelength] = min(map(self._weight.__getitem__, occupants))
 
-    def _evict(self, index: int) -> None:
-        for wavelength in self._colours[index] or ():
-            for link in self._hops[index].route:
-                self._occupants[link, wavelength].remove(index)
-                self._room[link][wavelength] += 1
-                self._price[link, wavelength] = 0
-        self._colours[index] = None
-        self._homeless.append(index)
+    def _darken(self, index: int, wavelength: int) -> None:
+        self._colours[index].remove(wavelength)
+        for link in self._hops[index].route:
+            self._occupants[link, wavelength].remove(index)
+            self._room[link][wavelength] += 1
+            self._price[link, wavelength] = 0
+
+    def _make_room(self, link: int, wavelength: int) -> None:
+        """The lightest occupant loses this channel, and keeps its others until its turn."""
+        index = min(self._occupants[link, wavelength], key=self._weight.__getitem__)
+        if len(self._colours[index]) == self._hops[index].plane.channels:
+            self._homeless.append(index)
+        self._darken(index, wavelength)
+
+    def _snapshot(self) -> tuple[list[Hop], list[Colours | None]]:
+        homeless = set(self._homeless)
+        colours = [None if n in homeless else tuple(lit) for n, lit in enumerate(self._colours)]
+        return list(self._hops), colours
 
 
 def _partners(itineraries: Sequence[Itinerary]) -> dict[int, tuple[int, range]]:

@@ -13,7 +13,7 @@ from tplan.engine.auto.context import Context
 from tplan.engine.auto.diagnosis import why_over_capacity, why_unprotectable
 from tplan.engine.auto.incumbent import Incumbent, Settled
 from tplan.engine.auto.prices import Prices, SiteChoice
-from tplan.engine.auto.problem import Problem
+from tplan.engine.auto.problem import Itinerary, Problem
 from tplan.engine.auto.proving import Prover
 from tplan.engine.auto.rerouting import Rerouter
 from tplan.engine.auto.separators import Separators
@@ -44,6 +44,7 @@ class Search:
         self._prover = Prover(context, self._ascent, self._incumbent)
         self._transponder_floor = float(self._pricing.unprotected_floors @ problem.counts)
         self._protected_floor = 0.0
+        self._completed_draft: list[Itinerary] = []
         self._reason: str | None = None
 
     def run(self) -> None:
@@ -154,8 +155,10 @@ class Search:
         if incumbent.near_miss:
             starts.append(incumbent.near_miss)
             incumbent.near_miss = None
-        if not starts:
-            starts.append(colour(self._context, self._siting.draft, effort=0)[0])
+        draft = self._siting.draft
+        if not starts or (self._problem.protected and draft is not self._completed_draft):
+            self._completed_draft = draft
+            starts.append(colour(self._context, draft, effort=0)[0])
         for placements in starts:
             rerouter = Rerouter(self._context, placements)
             rerouter.fill()
