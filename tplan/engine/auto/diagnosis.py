@@ -85,17 +85,25 @@ def why_unprotectable(problem: Problem, commodity: Commodity, no_pair: bool) -> 
     return f"{opening}: any two routes within reach share {shared} or a shared-risk group.{hint}"
 
 
-def why_over_capacity(pricing: Pricing, prices: Prices | None) -> str:
+def why_no_plan(pricing: Pricing, prices: Prices | None) -> str:
+    """For a design that the search has ruled out: the bottleneck, if one can be named."""
+    if prices and (reason := why_over_capacity(pricing, prices)):
+        return reason
+    problem = pricing.problem
+    limits = ["rack space"] if problem.finite_rack.any() else []
+    limits += ["wavelengths"] if np.isfinite(problem.link_capacity).any() else []
+    return (
+        "No choice of routes, sites and wavelengths carries all the demands at once. "
+        f"Allow more {' or '.join(limits) or 'sites'}."
+    )
+
+
+def why_over_capacity(pricing: Pricing, prices: Prices) -> str | None:
     """Names the racks and links whose prices alone rule out every plan, if some do."""
     problem = pricing.problem
-    proof = _fewest_culprits(pricing, prices) if prices else None
+    proof = _fewest_culprits(pricing, prices)
     if proof is None:
-        limits = ["rack space"] if problem.finite_rack.any() else []
-        limits += ["wavelengths"] if np.isfinite(problem.link_capacity).any() else []
-        return (
-            "No choice of routes, sites and wavelengths carries all the demands at once. "
-            f"Allow more {' or '.join(limits) or 'sites'}."
-        )
+        return None
     nodes = np.flatnonzero(proof.slots).tolist()
     links, junctions = (
         np.flatnonzero(part).tolist() for part in proof.link_and_transit() or ([], [])

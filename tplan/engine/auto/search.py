@@ -10,7 +10,7 @@ from tplan.engine.auto.ascent import Ascent
 from tplan.engine.auto.clock import Clock, OutOfTime
 from tplan.engine.auto.colouring import colour
 from tplan.engine.auto.context import Context
-from tplan.engine.auto.diagnosis import why_over_capacity, why_unprotectable
+from tplan.engine.auto.diagnosis import why_no_plan, why_over_capacity, why_unprotectable
 from tplan.engine.auto.incumbent import Incumbent, Settled
 from tplan.engine.auto.prices import Prices, SiteChoice
 from tplan.engine.auto.problem import Itinerary, Problem
@@ -56,7 +56,7 @@ class Search:
                 self._round(effort=min(2**number, _MOST_EFFORT))
         except Settled:
             if math.isinf(incumbent.cost):
-                reason = self._reason or why_over_capacity(self._pricing, self._prover.root_prices)
+                reason = self._reason or why_no_plan(self._pricing, self._prover.root_prices)
                 types = type_names(problem.spec, problem.name)
                 self._emit(Design(problem.name, types, "infeasible", reason=reason))
                 return
@@ -83,6 +83,8 @@ class Search:
         else:
             self._climb(8, 3, 3)
             self._siting.first_plan()
+        if self._pricing.batches and not self._siting.draft:
+            self._check_racks()
         if problem.protected:
             self._check_protection()
         if math.isinf(self._incumbent.cost):
@@ -133,6 +135,13 @@ class Search:
         self._ascent.climb(self._everything, steps, first, last)
         quote = self._pricing.quote(self._ascent.prices, with_pairs=False)
         self._incumbent.raise_bound(quote.bound(self._everything) + self._protected_floor)
+
+    def _check_racks(self) -> None:
+        """The racks ran out at the first try. Often the ascent's prices show that they must."""
+        self._climb(16, 3, 3)
+        if reason := why_over_capacity(self._pricing, self._ascent.prices):
+            self._reason = reason
+            raise Settled
 
     def _check_protection(self) -> None:
         """Find each protected demand's least cost, or the reason that it has no disjoint pair."""

@@ -1,0 +1,172 @@
+"""Measures the engine. docs/performance.md has the figures.
+
+    python benchmarks/engine.py compare [SPEC...]   auto, greedy, ilp and arc flow side by side
+    python benchmarks/engine.py build [SPEC...]     the whole command: gaps, time and memory
+    python benchmarks/engine.py gap [SPEC...]       time to a 1% gap, auto against arc flow
+    python benchmarks/engine.py proof               time to a proof, auto against ilp
+    python benchmarks/engine.py scaling             ten times the demands on one network
+
+Without SPEC it makes its own instances from the `topohub` package.
+"""
+
+import argparse
+import contextlib
+import json
+import math
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import psutil
+from measuring import ARC_FLOW, METHODS, Result, measure
+
+from tplan import Spec, load_spec, parse_spec
+from tplan.model import design_catalogues
+
+SPECS = Path(__file__).resolve().parents[1] / "specs"
+ANY_GAP = 1.0
+
+
+def specs_of(args: argparse.Namespace, prefix: str = "") -> Iterator[Spec]:
+    if args.specs:
+        return map(load_spec, args.specs)
+    from instances import INSTANCES, instance
+
+    return (parse_spec(instance(name)) for name in INSTANCES if name.startswith(prefix))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def header(*cells: str) -> None:
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def described(result: Result) -> str:
+    if result.note == "refused":
+        return "refused"
+    if result.cost == math.inf:
+        return f"{'infeasible' if result.gap == 0 else 'no plan'}, {result.seconds:.1f} s"
+    gap = "proven" if result.gap < 1e-9 else f"gap {result.gap:.2%}"
+    return f"{result.cost:,.10g}, {gap}, {result.seconds:.1f} s"
+
+
+def compare(args: argparse.Namespace) -> None:
+    header("Spec", "Design", *args.methods)
+    for spec in specs_of(args):
+        for name in design_catalogues(spec):
+            results = (
+                measure(spec, name, m, args.time_limit, 0, args.backend) for m in args.methods
+            )
+            row(spec.name, name, *map(described, results))
+
+
+def gap(args: argparse.Namespace) -> None:
+    header("Spec", "auto", "Arc flow", "Ratio", "Ratio for each design")
+    totals = [0.0, 0.0]
+    for spec in specs_of(args, "mid-"):
+        pairs = [
+            [
+                measure(spec, name, m, args.time_limit, 0.01, args.backend)
+                for m in ("auto", ARC_FLOW)
+            ]
+            for name in design_catalogues(spec)
+        ]
+        ours, theirs = (sum(pair[side].seconds for pair in pairs) for side in (0, 1))
+        ratios = [f"{'>' * (b.gap > 0.0101)}{b.seconds / a.seconds:.0f}" for a, b in pairs]
+        if any(a.gap > 0.01 for a, _ in pairs):
+            ratios.append("auto missed 1%")
+        row(
+            spec.name, f"{ours:.1f} s", f"{theirs:.1f} s", f"{theirs / ours:.0f}", ", ".join(ratios)
+        )
+        totals = [totals[0] + ours, totals[1] + theirs]
+    row("All", f"{totals[0]:.1f} s", f"{totals[1]:.1f} s", f"{totals[1] / totals[0]:.0f}", "")
+
+
+def run_build(document: Any, method: str, seconds: float) -> tuple[list[Any], float, float]:
+    """The designs, the wall time and the peak megabytes of all processes together."""
+    with tempfile.TemporaryDirectory() as out:
+        Path(out, "spec.json").write_text(json.dumps(document), encoding="utf-8")
+        command = [sys.executable, "-m", "tplan", "build", f"{out}/spec.json", "--out", out]
+        command += ["--no-pdf", "--method", method, "--time-limit", str(seconds)]
+        started, peak = time.monotonic(), 0
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(0.05)
+        plan = Path(out, "spec.plan.json")
+        designs = json.loads(plan.read_bytes())["designs"] if plan.exists() else []
+        return designs, time.monotonic() - started, peak / 2**20
+
+
+def build(args: argparse.Namespace) -> None:
+    header("Spec", "Nodes", "Lightpaths", "Gap of each design", "Time", "Memory")
+    for spec in specs_of(args):
+        designs, seconds, megabytes = run_build(spec.document, "auto", args.time_limit)
+        gaps = [
+            f"{1 - d['lower_bound'] / d['cost']:.2%}" if d["status"] == "feasible" else d["status"]
+            for d in designs
+        ]
+        size = len(spec.network.nodes), f"{sum(demand.count for demand in spec.demands):,}"
+        row(spec.name, *size, ", ".join(gaps), f"{seconds:.1f} s", f"{megabytes:,.0f} MB")
+
+
+def proof(args: argparse.Namespace) -> None:
+    header("Spec", "auto", "ilp", "Ratio")
+    for stem in ("nsfnet", "usnet"):
+        document = json.loads((SPECS / f"{stem}.json").read_bytes())
+        document["network"]["wavelengths"] = 80
+        times, notes = [], []
+        for method in ("auto", "ilp"):
+            designs, seconds, _ = run_build(document, method, args.time_limit)
+            proven = sum(design["status"] == "optimal" for design in designs)
+            times.append(seconds if designs and proven == len(designs) else args.time_limit)
+            notes.append(
+                f"{proven} of {len(designs)} proven in {seconds:.1f} s" if designs else "refused"
+            )
+        row(stem, *notes, f"{times[1] / times[0]:.0f}")
+
+
+def scaling(args: argparse.Namespace) -> None:
+    from instances import scaling_instance
+
+    header("Design", "Demands", "Time to a first plan", "Memory")
+    specs = {count: parse_spec(scaling_instance(count)) for count in (1000, 10_000)}
+    for name in design_catalogues(specs[1000]):
+        medians = []
+        for count, spec in specs.items():
+            runs = [measure(spec, name, "auto", args.time_limit, ANY_GAP) for _ in range(3)]
+            seconds = statistics.median(run.seconds for run in runs)
+            medians.append((seconds, statistics.median(run.megabytes for run in runs)))
+            row(name, f"{count:,}", f"{seconds:.2f} s", f"{medians[-1][1]:.0f} MB")
+        row(name, "ratio", *(f"{more / less:.1f}" for less, more in zip(*medians, strict=True)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(usage=__doc__.replace("%", "%%"))
+    commands = parser.add_subparsers(required=True)
+    for command, seconds in ((compare, 20), (build, 60), (gap, 60), (proof, 600), (scaling, 60)):
+        options = commands.add_parser(command.__name__, prog=command.__name__)
+        options.add_argument("--time-limit", type=float, default=seconds, metavar="S")
+        options.set_defaults(run=command)
+        if command in (compare, build, gap):
+            options.add_argument("specs", nargs="*", type=Path, metavar="SPEC")
+        if command in (compare, gap):
+            options.add_argument("--backend", choices=("cbc", "highs"), default="cbc")
+        if command is compare:
+            options.add_argument("--methods", type=lambda text: text.split(","), default=METHODS)
+    args = parser.parse_args()
+    args.run(args)
+
+
+if __name__ == "__main__":
+    main()
