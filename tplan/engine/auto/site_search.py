@@ -12,6 +12,7 @@ from tplan.engine.auto.site_routing import SiteRouting
 
 _NEAR_CANDIDATES = 24
 _OTHER_CANDIDATES = 16
+_LARGEST_TABLE = 1 << 22
 _TRIES_PER_SITE = 3
 _BISECTIONS = 7
 
@@ -71,9 +72,9 @@ class SiteSearch:
             if layout is before:
                 return layout
 
-    def widen(self, layout: Layout) -> Layout:
+    def widen(self, layout: Layout, promise: Floats) -> Layout:
         """Add sites for as long as that pays."""
-        while rival := self._improve(layout, None, np.zeros(self._problem.size)):
+        while rival := self._improve(layout, None, promise):
             layout = rival
         return layout
 
@@ -114,13 +115,16 @@ class SiteSearch:
 
     def _candidates(self, sites: Ints, leaving: int | None, promise: Floats) -> Ints:
         spare = np.setdiff1d(np.flatnonzero(self._problem.can_host), sites)
-        if leaving is None or len(spare) <= _NEAR_CANDIDATES + _OTHER_CANDIDATES:
-            return spare
-        near = np.argsort(self._problem.topology.distance[leaving, spare], kind="stable")
-        others = near[_NEAR_CANDIDATES:]
-        appeal = (promise[spare[others]] + 0.02) * self._rng.random(len(others))
-        chosen = others[np.argsort(-appeal)[:_OTHER_CANDIDATES]]
-        return np.concatenate([spare[near[:_NEAR_CANDIDATES]], spare[chosen]])
+        commodities = sum(len(batch.members) for batch in self._batches)
+        near, wanted = spare[:0], max(_LARGEST_TABLE // commodities, _OTHER_CANDIDATES)
+        if leaving is not None:
+            by_distance = np.argsort(self._problem.topology.distance[leaving, spare], kind="stable")
+            near, spare = np.split(spare[by_distance], [_NEAR_CANDIDATES])
+            wanted = _OTHER_CANDIDATES
+        if len(spare) > wanted:
+            appeal = (promise[spare] + 0.02) * self._rng.random(len(spare))
+            spare = spare[np.argsort(-appeal)[:wanted]]
+        return np.concatenate([near, spare])
 
     def _gains(self, routings: list[SiteRouting], candidates: Ints) -> tuple[Floats, Floats]:
         """What each candidate would save within its rack, and the slot price that fills it."""

@@ -36,7 +36,7 @@ class Siting:
         sites = np.union1d(likely, np.flatnonzero(self._everything.opened))
         self._current = self._search.appraise(sites, self._ascent.prices.slots)
         if self._context.pricing.batches:
-            self._current = self._search.widen(self._current)
+            self._current = self._search.widen(self._current, self._ascent.openness)
         self._realise(self._current, with_solver=False)
 
     def improve_first_plan(self) -> None:

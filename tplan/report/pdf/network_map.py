@@ -44,7 +44,7 @@ class MapScale:
 
     def site_radius(self, regenerating: int) -> float:
         """The area follows the count, down to a size that still stands out from a plain node."""
-        radius = self._by_size(10, 8, 7) * math.sqrt(regenerating / self.most_regenerating)
+        radius = self._by_size(10, 8, 4.5) * math.sqrt(regenerating / self.most_regenerating)
         return max(radius, self.node_radius + 1.6)
 
     def _by_size(self, small: float, medium: float, large: float) -> float:
