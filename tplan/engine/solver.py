@@ -21,6 +21,7 @@ Ending = Literal["optimal", "infeasible", "stopped"]
 
 _SOLVER_NAMES = {"cbc": mip.CBC, "highs": mip.HIGHS}
 _SHORTEST_SOLVE_S = 0.02
+_ROW_SLACK = 1e-3
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,12 @@ class Program:
     def __init__(self, backend: Backend = "cbc", seed: int = 0) -> None:
         self._model = mip.Model(sense=mip.MINIMIZE, solver_name=_SOLVER_NAMES[backend])
         self._model.verbose = 0
+        # CBC's preprocessing can call values optimal that break a row.
+        self._model.preprocess = 0
         self._model.seed = seed % 2**31
         self._variables: list[mip.Var] = []
         self._rows: list[mip.Constr] = []
+        self._stated: list[tuple[dict[int, float], Sense, float]] = []
 
     def add_variable(
         self,
@@ -68,12 +72,15 @@ class Program:
         self._variables.append(
             self._model.add_var(obj=cost, ub=upper, var_type=kind, column=entries)
         )
+        for row, coefficient in (column or {}).items():
+            self._stated[row][0][len(self._variables) - 1] = coefficient
         return len(self._variables) - 1
 
     def add_row(self, terms: Mapping[int, float], sense: Sense, limit: float) -> int:
         variables = [self._variables[index] for index in terms]
         expression = mip.LinExpr(variables, list(terms.values()), const=-limit, sense=sense)
         self._rows.append(self._model.add_constr(expression))
+        self._stated.append((dict(terms), sense, limit))
         return len(self._rows) - 1
 
     def set_bounds(self, variable: int, lower: float, upper: float) -> None:
@@ -82,9 +89,6 @@ class Program:
 
     def set_cost(self, variable: int, cost: float) -> None:
         self._variables[variable].obj = cost
-
-    def set_limit(self, row: int, limit: float) -> None:
-        self._rows[row].rhs = limit
 
     def relax(self, seconds: float) -> Relaxation:
         """Solve the LP, from the last basis if there is one."""
@@ -117,7 +121,7 @@ class Program:
         Status = mip.OptimizationStatus
         if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE) and in_time and not start:
             return Solution("infeasible", math.inf, math.inf, None)
-        if status not in (Status.OPTIMAL, Status.FEASIBLE):
+        if status not in (Status.OPTIMAL, Status.FEASIBLE) or not self._rows_hold(self._values()):
             return Solution("stopped", math.inf, -math.inf, None)
         objective = float(model.objective_value)
         if status == Status.OPTIMAL and in_time:
@@ -125,6 +129,14 @@ class Program:
         bound = model.objective_bound
         sure = bound is not None and bound < objective - 1e-6 * max(1.0, abs(objective))
         return Solution("stopped", objective, bound if sure else -math.inf, self._values())
+
+    def _rows_hold(self, solution: NDArray[np.float64]) -> bool:
+        values = solution.tolist()
+        for terms, sense, limit in self._stated:
+            excess = sum(values[index] * weight for index, weight in terms.items()) - limit
+            if (excess > _ROW_SLACK and sense != ">") or (excess < -_ROW_SLACK and sense != "<"):
+                return False
+        return True
 
     def _values(self) -> NDArray[np.float64]:
         return np.array(list(map(self._model.solver.var_get_x, self._variables)), dtype=float)

@@ -18,6 +18,10 @@ from tplan.engine.auto.prices import Prices, SiteChoice
 from tplan.engine.auto.pricing import Pricing
 
 _MOMENTUM = 0.8
+_STRIDE = 4
+_SLOWEST_PACE = 0.01
+# A slot's price moves every commodity at once, so it moves more gently than a fee.
+_SLOT_PACE = 0.5
 _NEWTON_STEPS = 3
 _AVERAGING_WEIGHT = 8
 _CHAINS_REMEMBERED = 24
@@ -29,7 +33,14 @@ class Ascent:
         self._pricing, self._clock = pricing, clock
         self._rack = problem.finite_rack
         self._per_slot = np.divide(1, self._rack, out=np.zeros(problem.size), where=self._rack > 0)
-        self._slots = problem.site_cost * self._per_slot
+        self._pace = 1.0
+        self.restart()
+        self._stops, self._slots_per_stop, self.typical_fee = self._scale()
+
+    def restart(self) -> None:
+        """Go back to the first prices: each site's cost spread evenly over its rack."""
+        problem = self._problem
+        self._slots = self._mean_slots = problem.site_cost * self._per_slot
         self._load = np.zeros(problem.size)
         self._opening = np.zeros(problem.size)
         self._closed = ~problem.can_host
@@ -39,10 +50,12 @@ class Ascent:
         self._fees: Floats = np.empty(0)
         self._use: Floats = np.empty(0)
         self._mean_fees: Floats = np.empty(0)
-        self._mean_slots = self._slots.copy()
         self.openness: Floats = np.zeros(problem.size)
         self.recent: deque[list[Chains]] = deque(maxlen=_CHAINS_REMEMBERED)
-        self._slots_per_stop, self.typical_fee = self._scale()
+
+    def aim_at(self, rise: float) -> None:
+        """Shorten the steps if the bound has little way to go from the first prices."""
+        self._pace = min(max(_STRIDE * rise / self._stops / self.typical_fee, _SLOWEST_PACE), 1)
 
     @property
     def prices(self) -> Prices:
@@ -64,7 +77,9 @@ class Ascent:
         """Take steps that shrink from `first` to `last` times the typical fee."""
         self._closed = choice.closed
         self._keep(~choice.closed[self._keys % self._problem.size])
-        for step, size in enumerate(np.geomspace(first, last, steps) * self.typical_fee):
+        for step, size in enumerate(
+            np.geomspace(first, last, steps) * self.typical_fee * self._pace
+        ):
             self._clock.check()
             self._steps += 1
             self._route()
@@ -74,8 +89,8 @@ class Ascent:
             self._mean_slots = self._mean_slots + weight * (self._slots - self._mean_slots)
             self.openness = self.openness + weight * (self._opening - self.openness)
 
-    def _scale(self) -> tuple[float, float]:
-        """The rack space of a typical regeneration, and its share of a site's cost."""
+    def _scale(self) -> tuple[float, float, float]:
+        """The number of regenerations, the rack space of one, and its share of a site's cost."""
         problem, stops, slots, segment = self._problem, 0.0, 0.0, 0.0
         for batch in self._pricing.batches:
             chains = self._pricing.chain_pricer.cheapest(batch, self.prices, rough=True)
@@ -86,7 +101,7 @@ class Ascent:
         sharers = np.minimum(problem.rack / per_stop, max(stops / 10, 1))[problem.can_host]
         shares = problem.site_cost[problem.can_host] / np.maximum(sharers, 1)
         share = float(np.median(shares[shares > 0])) if shares.any() else 0.0
-        return per_stop, max(share, segment / 10) or 1.0
+        return max(stops, 1), per_stop, max(share, segment / 10) or 1.0
 
     def _prices(self, slots: Floats, fees: Floats) -> Prices:
         charged = fees > 0
@@ -120,7 +135,7 @@ class Ascent:
     def _reprice(self, choice: SiteChoice, step: float) -> None:
         problem = self._problem
         payers, nodes = np.divmod(self._keys, problem.size)
-        counts, slot_step = problem.counts[payers], step / self._slots_per_stop
+        counts, slot_step = problem.counts[payers], _SLOT_PACE * step / self._slots_per_stop
         raised_fees = self._fees + step * self._use
         raised_slots = self._slots + slot_step * self._load * self._per_slot
         opening = np.where(choice.opened, 1, self._opening)

@@ -52,6 +52,10 @@ class Tree:
         """The bound rests on a choice of sites whose gap lies in racks or wavelengths."""
         return self._unresolved <= self.bound < math.inf
 
+    @property
+    def has_unresolved(self) -> bool:
+        return self._unresolved < math.inf
+
     def step(
         self, cutoff: Callable[[], float], round_off: Callable[[Relaxed], None], pause_at: float
     ) -> None:

@@ -152,8 +152,8 @@ class _Ejection:
         key = hop.start, hop.end, hop.plane.reach
         known = self._options.get(key)
         if known is None or hop.route not in known[0]:
-            found = self._problem.topology.routes_within(*key, _ROUTE_PATIENCE)
-            routes = known[0] if known else list(islice(found, _ROUTES_PER_SEGMENT))
+            limits = _ROUTES_PER_SEGMENT, _ROUTE_PATIENCE
+            routes = (known or self._problem.topology.routes_within(*key, *limits))[0]
             routes = list(dict.fromkeys([*routes, hop.route]))
             links = list(Counter(link for route in routes for link in route))
             crossing = np.array(

@@ -70,19 +70,24 @@ def why_unprotectable(problem: Problem, commodity: Commodity, no_pair: bool) -> 
         if risk not in suspects:
             suspects[risk] = names[risk]
     opening = f"The demand {_between(problem, commodity)} cannot be protected"
+    barred = np.flatnonzero(~problem.can_host).tolist()
     for risk, name in suspects.items():
         if not cheapest_chain(topology, commodity, terms, risk)[1]:
             island = _islands(problem, risk)
             if island[commodity.source] != island[commodity.target]:
                 return f"{opening}: every route depends on {name}."
+            if way_round := cheapest_chain(topology, commodity, Terms([0] * problem.size), risk)[1]:
+                needed = _nodes(problem, (h.start for h in way_round[1:] if h.start in barred))
+                return f"{opening}: the way round {name} needs a site, or rack space, at {needed}."
             return f"{opening}: every route within reach depends on {name}; {_reach_text(problem)}."
     if not no_pair:
         return None
     links = {link for hop in chain for link in hop.route}
     groups = [group for group, members in topology.groups.items() if members & links]
     shared = "a node, a link" if commodity.protection == "node" else "a link"
+    usable = f" that need no site at {_nodes(problem, barred)}" if barred else ""
     hint = f" Its best route is in {_listed(groups)}." if groups else ""
-    return f"{opening}: any two routes within reach share {shared} or a shared-risk group.{hint}"
+    return f"{opening}: any two routes within reach{usable} share {shared} or a risk group.{hint}"
 
 
 def why_no_plan(pricing: Pricing, prices: Prices | None) -> str:

@@ -6,17 +6,19 @@ the packing of racks or the continuity of wavelengths.
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import combinations, islice
+from itertools import combinations
 
 import numpy as np
 
 from tplan.engine.auto.arrays import Floats
 from tplan.engine.auto.context import Context
+from tplan.engine.auto.grain import SolverScale
 from tplan.engine.auto.problem import Commodity, Hop, Hops, Itinerary
 from tplan.engine.auto.spectrum import Colours, Placement, Spectrum
 from tplan.engine.auto.topology import Route
 
 _MOST_VARIABLES = 30_000
+_ROUTE_PATIENCE = 20_000
 
 _Terms = defaultdict[int, float]
 
@@ -34,13 +36,14 @@ class _Flow:
 
 
 class ExactModel:
-    def __init__(self, context: Context, with_wavelengths: bool) -> None:
+    def __init__(self, context: Context, scale: SolverScale, with_wavelengths: bool) -> None:
         problem = self._problem = context.problem
-        self.with_wavelengths = with_wavelengths
+        self._scale, self.with_wavelengths = scale, with_wavelengths
+        self._clock = context.clock
         self._routes = self._all_routes()
         self.program = context.new_program()
         self._sites = [
-            self.program.add_variable(cost, upper=1, integer=True)
+            self.program.add_variable(scale.cost(cost), upper=1, integer=True)
             for cost in problem.site_cost.tolist()
         ]
         self._slots: defaultdict[int, _Terms] = defaultdict(lambda: defaultdict(float))
@@ -96,9 +99,12 @@ class ExactModel:
             if topology.distance[a, b] > reach:
                 continue
             if self.with_wavelengths or problem.protected:
-                found = list(islice(topology.routes_within(a, b, reach), allowance + 1))
+                found, complete = topology.routes_within(a, b, reach, allowance, _ROUTE_PATIENCE)
+                if not complete:
+                    raise TooLarge
             else:
                 found = [topology.shortest_route(a, b, topology.distance[a, b] + 1e-9)]
+            self._clock.check()
             for route in found:
                 span = topology.span_of(route)
                 shortest = span <= topology.distance[a, b] + 1e-9
@@ -125,7 +131,9 @@ class ExactModel:
             if not (shortest or self.with_wavelengths or commodity.protected):
                 continue
             for plane in (plane for plane in commodity.planes if span <= plane.reach):
-                variable = self.program.add_variable(plane.cost, upper=amount, integer=True)
+                variable = self.program.add_variable(
+                    self._scale.cost(plane.cost), upper=amount, integer=True
+                )
                 hops[variable] = Hop(start, end, plane, route)
                 leaving[start][variable], entering[end][variable] = 1, -1
                 self._channels[_either_way(route)][variable] += plane.channels

@@ -68,7 +68,7 @@ class Incumbent:
     def raise_bound(self, bound: float) -> None:
         bound = min(self._grain.round_up(bound), self.cost)
         if self.bound < bound < math.inf:
-            self._emit(Bound(self._grain.in_money(bound)))
+            self._emit(Bound(self._grain.in_money(self._grain.provable(bound, self.cost))))
         self.bound = max(self.bound, bound)
         if self._grain.reaches(self.bound, self.cost):
             raise Settled

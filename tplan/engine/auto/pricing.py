@@ -17,6 +17,7 @@ from tplan.engine.auto.problem import Hop, Itinerary, Plane, Problem
 from tplan.engine.auto.router import Terms
 
 _SPLITS_PER_PRICING = 40
+_ROUNDING = 1e-13
 _MAGNIFICATION = 1e4
 
 
@@ -36,8 +37,9 @@ class Quote:
 
     def bound(self, choice: SiteChoice) -> float:
         """A lower bound on every plan within `choice`, if it closes the nodes the prices did."""
-        routing = float(self.lower @ self.problem.counts) - self.spectrum_income
-        return routing + choice.least_loss(self.problem, self.losses)
+        # High prices nearly cancel between the terms, so allow for their rounding.
+        routing = float(self.lower @ self.problem.counts) * (1 - _ROUNDING)
+        return routing - self.spectrum_income + choice.least_loss(self.problem, self.losses)
 
     def itineraries(self, wanted: Flags) -> list[Itinerary]:
         wanted = wanted & np.isfinite(self.upper)

@@ -1,17 +1,17 @@
 """The solver's part of the search: branch and price, and the exact model where that sticks."""
 
-import contextlib
-
 from tplan.engine.auto.ascent import Ascent
 from tplan.engine.auto.branching import Tree
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.exact import ExactModel, TooLarge
-from tplan.engine.auto.incumbent import Incumbent
+from tplan.engine.auto.grain import SolverScale
+from tplan.engine.auto.incumbent import Incumbent, Settled
 from tplan.engine.auto.master import Master, Relaxed
 from tplan.engine.auto.prices import Prices
 from tplan.engine.auto.rounding import TOLERANCE, round_flows
 
 _WORK_BETWEEN_BOUNDS = 100_000
+_WORK_OF_ROUNDING = 5000
 
 
 class Prover:
@@ -21,6 +21,7 @@ class Prover:
         self._grain, self._clock = context.grain, context.clock
         self._tree: Tree | None = None
         self._effort = 1
+        self._exact_is_too_large = False
 
     @property
     def root_prices(self) -> Prices | None:
@@ -31,18 +32,21 @@ class Prover:
         incumbent, self._effort = self._incumbent, effort
         tree = self._current_tree()
         last = tree.master.work + amount
-        while not tree.exhausted and tree.master.work < last:
-            tree.step(
-                lambda: incumbent.cost,
-                self._round_off,
-                min(last, tree.master.work + _WORK_BETWEEN_BOUNDS),
-            )
-            incumbent.raise_bound(tree.bound)
-            if tree.master.with_links != incumbent.wavelengths_bind:
+        exact_is_due = not self._exact_is_too_large
+        while True:
+            # Without a plan nothing is pruned, so the first unresolved node is reason enough.
+            if exact_is_due and (tree.stuck or (tree.has_unresolved and not incumbent.placements)):
+                exact_is_due = False
+                try:
+                    self._solve_exactly(max_nodes=500 * effort**2)
+                except TooLarge:
+                    self._exact_is_too_large = True
+            outdated = tree.master.with_links != incumbent.wavelengths_bind
+            if outdated or tree.exhausted or tree.master.work >= last:
                 return
-        if tree.stuck:
-            with contextlib.suppress(TooLarge):
-                self._solve_exactly(max_nodes=500 * effort**2)
+            pause_at = min(last, tree.master.work + _WORK_BETWEEN_BOUNDS)
+            tree.step(lambda: incumbent.cost, self._round_off, pause_at)
+            incumbent.raise_bound(tree.bound)
 
     def _current_tree(self) -> Tree:
         """Links get their rows only once a plan has been found that could not be coloured."""
@@ -77,20 +81,25 @@ class Prover:
         ]
         columns = [master.columns[index] for index in usable]
         plan = round_flows(self._context, columns, relaxed.flows[usable], master.resources)
+        master.work += _WORK_OF_ROUNDING + len(columns)
         if plan is not None:
             settled = [] if master.with_links else self._pricing.uncontested
             self._incumbent.offer(settled + plan, self._effort)
 
     def _solve_exactly(self, max_nodes: int) -> None:
-        incumbent, step = self._incumbent, self._grain.step
-        model = ExactModel(self._context, incumbent.wavelengths_bind)
-        solution = model.program.solve(self._clock.seconds_left(), max_nodes=max_nodes, grain=step)
+        incumbent = self._incumbent
+        scale = SolverScale(self._problem, self._grain, incumbent.cost)
+        model = ExactModel(self._context, scale, incumbent.wavelengths_bind)
+        solution = model.program.solve(self._clock.seconds_left(), max_nodes=max_nodes)
         if solution.values is not None and model.with_wavelengths:
             incumbent.accept(model.placements(solution.values))
         elif solution.values is not None:
             incumbent.offer(model.itineraries(solution.values))
-        bound = self._grain.from_solver(solution.bound)
+        bound = scale.bound(solution.bound)
         # A verdict that contradicts a plan in hand is the solver's error.
         if bound <= incumbent.cost:
             incumbent.raise_bound(bound)
         self._clock.check()
+        if solution.ending == "optimal" and model.with_wavelengths == incumbent.wavelengths_bind:
+            # What gap is left lies within the solver's tolerance, and more time will not close it.
+            raise Settled

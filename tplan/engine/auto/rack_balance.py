@@ -68,7 +68,7 @@ class RackBalancer:
             trial = np.clip(trial, 0, top)
             after = self._flow(sites, trial)
             if after.potential - trial @ rack > flow.potential - prices @ rack:
-                prices, flow, radius = trial, after, radius * 2
+                prices, flow, radius = trial, after, min(radius * 2, self._top_price)
             elif (
                 radius := min(radius, np.abs(trial - prices).max()) / 3
             ) < 1e-3 * self._temperature:

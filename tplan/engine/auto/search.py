@@ -43,7 +43,7 @@ class Search:
         self._siting = Siting(context, self._ascent, self._incumbent)
         self._prover = Prover(context, self._ascent, self._incumbent)
         self._transponder_floor = float(self._pricing.unprotected_floors @ problem.counts)
-        self._protected_floor = 0.0
+        self._protected_floor = self._first_bound = 0.0
         self._completed_draft: list[Itinerary] = []
         self._reason: str | None = None
 
@@ -81,8 +81,11 @@ class Search:
         if self._only_sites_matter():
             self._siting.cover(0)
         else:
-            self._climb(8, 3, 3)
+            self._first_bound = self._climb(0, 3, 3)
+            overshot = self._climb(8, 3, 3) < self._first_bound
             self._siting.first_plan()
+            if overshot and self._siting.draft:
+                self._ascent.restart()
         if self._pricing.batches and not self._siting.draft:
             self._check_racks()
         if problem.protected:
@@ -90,8 +93,8 @@ class Search:
         if math.isinf(self._incumbent.cost):
             self._reroute(routings=min(len(problem.traffic.wanted), 300))
         if not self._only_sites_matter():
-            self._siting.improve_first_plan()
             self._climb(16, 3, 1.5)
+            self._siting.improve_current()
 
     def _round(self, effort: int) -> None:
         problem, incumbent, task = self._problem, self._incumbent, self._task
@@ -104,6 +107,7 @@ class Search:
             if not task.scout or effort == 1:
                 self._climb(60 * effort, 3 / effort**0.5, 0.3 / effort)
             self._siting.dive()
+            self._siting.improve_current()
         proving = task.use_solver and self._master_is_affordable()
         if proving and (not task.scout or problem.protected or incumbent.wavelengths_bind):
             self._prover.work(_MASTER_WORK_PER_ROUND * effort, effort)
@@ -121,7 +125,7 @@ class Search:
         if self._task.scout or not self._task.use_solver or not self._only_sites_matter():
             return
         for _ in range(0 if self._separators.solved else 10 * effort):
-            bound, sites, finished = self._separators.solve(max_nodes=500 * effort)
+            bound, sites, finished = self._separators.solve(self._incumbent.cost, 500 * effort)
             self._incumbent.raise_bound(bound + self._transponder_floor)
             self._clock.check()
             if sites is not None:
@@ -129,12 +133,16 @@ class Search:
             if sites is not None or not finished:
                 break
 
-    def _climb(self, steps: int, first: float, last: float) -> None:
+    def _climb(self, steps: int, first: float, last: float) -> float:
+        """Returns the bound reached for the unprotected traffic."""
         if not self._pricing.batches:
-            return
+            return 0
+        if self._siting.draft:
+            self._ascent.aim_at(self._problem.cost_of(self._siting.draft) - self._first_bound)
         self._ascent.climb(self._everything, steps, first, last)
-        quote = self._pricing.quote(self._ascent.prices, with_pairs=False)
-        self._incumbent.raise_bound(quote.bound(self._everything) + self._protected_floor)
+        bound = self._pricing.quote(self._ascent.prices, with_pairs=False).bound(self._everything)
+        self._incumbent.raise_bound(bound + self._protected_floor)
+        return bound
 
     def _check_racks(self) -> None:
         """The racks ran out at the first try. Often the ascent's prices show that they must."""

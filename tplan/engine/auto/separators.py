@@ -8,6 +8,7 @@ import numpy as np
 
 from tplan.engine.auto.arrays import Flags, Ints, islands_of, members_of
 from tplan.engine.auto.context import Context
+from tplan.engine.auto.grain import SolverScale
 
 _MOST_ROWS_PER_SOLVE = 200
 
@@ -25,16 +26,16 @@ class Separators:
         self._separate(np.zeros(problem.size, dtype=bool))
         self.solved = False
 
-    def solve(self, max_nodes: int) -> tuple[float, Ints | None, bool]:
+    def solve(self, cutoff: float, max_nodes: int) -> tuple[float, Ints | None, bool]:
         """A bound, the sites found if they join every demand, and whether the solver finished."""
         context, problem = self._context, self._problem
-        program = context.new_program()
+        program, scale = context.new_program(), SolverScale(problem, context.grain, cutoff)
         for cost in problem.site_cost.tolist():
-            program.add_variable(cost, upper=1, integer=True)
+            program.add_variable(scale.cost(cost), upper=1, integer=True)
         for nodes in self._rows:
             program.add_row(dict.fromkeys(nodes, 1), ">", 1)
         solution = program.solve(context.clock.seconds_left(), max_nodes=max_nodes)
-        bound, finished = context.grain.from_solver(solution.bound), solution.ending == "optimal"
+        bound, finished = scale.bound(solution.bound), solution.ending == "optimal"
         if solution.values is None:
             return 0, None, False
         is_site = problem.can_host & ((solution.values > 0.5) | (problem.site_cost == 0))

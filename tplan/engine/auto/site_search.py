@@ -13,6 +13,7 @@ from tplan.engine.auto.site_routing import SiteRouting
 _NEAR_CANDIDATES = 24
 _OTHER_CANDIDATES = 16
 _LARGEST_TABLE = 1 << 22
+_SITES_APPRAISED_PER_DESCENT = 12_000
 _TRIES_PER_SITE = 3
 _BISECTIONS = 7
 
@@ -37,6 +38,7 @@ class SiteSearch:
         # A stranded lightpath or an overfull rack must cost more than the sites that would help.
         self._penalty = 3 * (float(problem.site_cost.max()) + problem.dearest_segment) or 1.0
         self._stranded = [batch.floors + self._penalty for batch in self._batches]
+        self._appraisals = 0
         self._noise = min(typical_fee / 4, context.grain.step / 8)
         self._balancer = RackBalancer(
             problem, self._batches, self._tolls, typical_fee, self._penalty
@@ -45,6 +47,7 @@ class SiteSearch:
     def appraise(self, sites: Ints, slot_prices: Floats, to_beat: float = np.inf) -> Layout:
         """Balance the racks by price. Stops early once the value is sure to exceed `to_beat`."""
         self._clock.check()
+        self._appraisals += 1
         if not self._batches or not self._problem.finite_rack[sites].any():
             routings = self._route(sites, slot_prices)
             return Layout(sites, slot_prices, self._value(routings, sites, slot_prices))
@@ -55,16 +58,21 @@ class SiteSearch:
         return Layout(sites, slot_prices, fixed + cost)
 
     def descend(self, layout: Layout, promise: Floats, movable: Flags | None = None) -> Layout:
-        """Take improving moves until none is left. `promise` favours nodes as new sites."""
+        """Take improving moves until none is left. `promise` favours nodes as new sites.
+
+        Appraising many sites is slow, and the dives then do better, so the tries are capped.
+        """
         paid = self._problem.site_cost > 0
         pending = set(np.flatnonzero(paid if movable is None else paid & movable).tolist())
+        last = self._appraisals + _SITES_APPRAISED_PER_DESCENT // (len(layout.sites) + 1)
         while True:
             before = layout
             # Adding comes first: while traffic is stranded, any move at all looks good.
-            while rival := self._improve(layout, None, promise):
-                pending.update(self._around(layout.sites, rival.sites))
-                layout = rival
+            layout = self.widen(layout, promise)
+            pending.update(self._around(before.sites, layout.sites))
             for leaving in self._rng.permutation(sorted(pending)).tolist():
+                if self._appraisals >= last:
+                    return layout
                 pending.discard(leaving)
                 if leaving in layout.sites and (rival := self._improve(layout, leaving, promise)):
                     pending.update(self._around(layout.sites, rival.sites))

@@ -39,7 +39,7 @@ class Siting:
             self._current = self._search.widen(self._current, self._ascent.openness)
         self._realise(self._current, with_solver=False)
 
-    def improve_first_plan(self) -> None:
+    def improve_current(self) -> None:
         if self._current:
             self._consider(
                 self._current.sites, Prices.of_slots(self._problem, self._current.slot_prices)

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
@@ -60,28 +60,30 @@ class Topology:
         if route is None:
             route = self._walk(self._by_km, start, end)
             if self._by_km is not self._by_span and self.span_of(route) > reach:
-                fitting = self.routes_within(start, end, reach, patience=2000)
-                route = next(fitting, None) or self._walk(self._by_span, start, end)
+                fitting, _ = self.routes_within(start, end, reach, most=1, patience=2000)
+                route = fitting[0] if fitting else self._walk(self._by_span, start, end)
             self._routes[start, end, reach] = route
         return route
 
     def routes_within(
-        self, start: int, end: int, reach: float, patience: float = math.inf
-    ) -> Iterator[Route]:
-        """Simple routes that fit, fewest km first, until `patience` steps have been taken."""
+        self, start: int, end: int, reach: float, most: int, patience: int
+    ) -> tuple[list[Route], bool]:
+        """Simple routes that fit, fewest km first, and whether they are all there are."""
+        found: list[Route] = []
         spans_left, km_left = self.distance[end].tolist(), self.distance_km[end].tolist()
         heap: list[tuple[float, float, float, int, Route, int]] = []
         heap.append((km_left[start], 0, 0, start, (), 1 << start))
-        while heap and (patience := patience - 1) >= 0:
+        while heap and len(found) < most and (patience := patience - 1) >= 0:
             _, km, span, node, route, visited = heapq.heappop(heap)
             if node == end:
-                yield route
+                found.append(route)
                 continue
             for other, link, length in self.exits[node]:
                 if not visited >> other & 1 and span + length + spans_left[other] <= reach:
                     further = km + self.km[link]
                     step = (further, span + length, other, (*route, link), visited | 1 << other)
                     heapq.heappush(heap, (further + km_left[other], *step))
+        return found, not heap
 
     def spans_to(self, end: int, banned: frozenset[int]) -> list[float]:
         """The shortest span from each node to `end` that avoids these links."""
