@@ -77,3 +77,9 @@ def test_a_shared_duct_prevents_protection():
 def test_a_backup_beyond_reach_is_not_blamed_on_the_topology():
     text = reason(protected("A-Z:100 A-B:900 B-Z:100", "link"))
     assert "every route within reach depends on link A–Z" in text
+
+
+def test_a_barred_site_on_the_only_backup_is_named():
+    demands = [{"from": "A", "to": "Z", "protection": "link"}]
+    text = reason(spec_of("A-Z:400 A-C:400 C-Z:400", demands, nodes={"C": NO_SITE}))
+    assert text.endswith("the way round link A–Z needs a site, or rack space, at node C.")

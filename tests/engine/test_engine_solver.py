@@ -4,6 +4,7 @@ import math
 import random
 
 import mip
+import numpy as np
 import pytest
 from support.networks import mesh_spec
 from support.planned import planned
@@ -63,3 +64,10 @@ def test_the_unit_of_money_does_not_matter(factor):
     ]
     for name, design in planned(document).items():
         assert (design.status, design.cost) == ("optimal", pytest.approx(plain[name].cost * factor))
+
+
+def test_values_that_break_a_row_are_no_solution(monkeypatch):
+    program = covering_program()
+    monkeypatch.setattr(program, "_values", lambda: np.zeros(5))
+    solution = program.solve(10)
+    assert (solution.ending, solution.values, solution.bound) == ("stopped", None, -math.inf)

@@ -14,7 +14,7 @@ from tplan.engine.auto.resources import Resources
 from tplan.engine.auto.rounding import TOLERANCE, round_flows
 
 _PRICE_SAMPLES = 3
-_MOST_ROUNDS = 40
+_MOST_ROUNDS = 100
 
 
 def assign_freely(context: Context, is_site: Flags) -> list[Itinerary] | None:
@@ -38,15 +38,16 @@ def assign(
     """An itinerary for each unprotected lightpath. `slot_prices` and `start` are only hints."""
     if not context.pricing.batches:
         return None
-    model = _Assignment(context, is_site)
+    model = _Assignment(context, is_site, _length_tolls(context))
     sites = is_site.tolist()
     model.add(it for it in start if all(sites[hop.start] for hop in it.hops[1:]))
-    for _ in range(_PRICE_SAMPLES):
-        shaken = slot_prices + context.rng.random(len(sites)) * _tie_breaker(context) / 10
-        for chains in model.route(shaken):
-            model.add(chains.itineraries(chains.found, context.problem.hop))
-    chosen = model.solve()
-    return None if chosen is None else context.pricing.uncontested + chosen
+    return model.solve(slot_prices)
+
+
+def assign_anywhere(context: Context, slot_prices: Floats) -> tuple[list[Itinerary] | None, Floats]:
+    """The same with every site open. If that fails, the last slot prices may prove that it must."""
+    model = _Assignment(context, context.problem.can_host, None)
+    return model.solve(slot_prices), model.slot_prices
 
 
 def _tie_breaker(context: Context) -> float:
@@ -61,16 +62,19 @@ def _length_tolls(context: Context) -> Tolls:
     return context.pricing.length_tolls(_tie_breaker(context) / channels / (longest + 1))
 
 
-def _route(context: Context, is_site: Flags, slot_prices: Floats, tolls: Tolls) -> list[Chains]:
+def _route(
+    context: Context, is_site: Flags, slot_prices: Floats, tolls: Tolls | None
+) -> list[Chains]:
     prices = replace(Prices.of_slots(context.problem, slot_prices), closed=~is_site)
     pricer = context.pricing.chain_pricer
     return [pricer.cheapest(batch, prices, tolls) for batch in context.pricing.batches]
 
 
 class _Assignment:
-    def __init__(self, context: Context, is_site: Flags) -> None:
+    def __init__(self, context: Context, is_site: Flags, tolls: Tolls | None) -> None:
         problem, pricing = context.problem, context.pricing
-        self._context, self._is_site, self._tolls = context, is_site, _length_tolls(context)
+        self._context, self._is_site, self._tolls = context, is_site, tolls
+        self.slot_prices: Floats = np.zeros(problem.size)
         program = self._program = context.new_program()
         self._unserved: list[int] = []
         self._demand_row = np.full(len(problem.commodities), -1)
@@ -93,24 +97,29 @@ class _Assignment:
             if row >= 0 and itinerary not in self._columns:
                 used = self._resources.used_by(itinerary)
                 column = {row: 1, **{self._rack_row[node]: slots for node, slots in used.items()}}
-                self._program.add_variable(price_at(self._tolls, itinerary), column=column)
+                price = price_at(self._tolls, itinerary) if self._tolls else itinerary.cost
+                self._program.add_variable(price, column=column)
                 self._columns[itinerary] = None
         return len(self._columns) - before
 
     def route(self, slot_prices: Floats) -> list[Chains]:
         return _route(self._context, self._is_site, slot_prices, self._tolls)
 
-    def solve(self) -> list[Itinerary] | None:
+    def solve(self, guess: Floats) -> list[Itinerary] | None:
         context = self._context
+        for _ in range(_PRICE_SAMPLES):
+            shaken = guess + context.rng.random(len(guess)) * _tie_breaker(context) / 10
+            for chains in self.route(shaken):
+                self.add(chains.itineraries(chains.found, context.problem.hop))
         for rounds_left in reversed(range(_MOST_ROUNDS)):
             relaxation = self._program.relax(context.clock.seconds_left())
             context.clock.check()
             if relaxation.ending != "optimal":
                 return None
-            slot_prices = np.zeros(context.problem.size)
-            slot_prices[list(self._rack_row)] = -relaxation.duals[list(self._rack_row.values())]
+            charges = -relaxation.duals[list(self._rack_row.values())]
+            self.slot_prices[list(self._rack_row)] = np.maximum(charges, 0)
             better: list[Itinerary] = []
-            for chains in self.route(np.maximum(slot_prices, 0)) if rounds_left else ():
+            for chains in self.route(self.slot_prices) if rounds_left else ():
                 worth = relaxation.duals[self._demand_row[chains.batch.members]]
                 rows = np.flatnonzero(chains.prices < worth - _tie_breaker(context) / 1000)
                 better += chains.itineraries(rows, context.problem.hop)
@@ -119,4 +128,5 @@ class _Assignment:
         if relaxation.values[self._unserved].sum() > TOLERANCE:
             return None
         flows = relaxation.values[len(self._unserved) :]
-        return round_flows(context, list(self._columns), flows, self._resources)
+        chosen = round_flows(context, list(self._columns), flows, self._resources)
+        return None if chosen is None else context.pricing.uncontested + chosen

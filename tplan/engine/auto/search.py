@@ -145,10 +145,13 @@ class Search:
         return bound
 
     def _check_racks(self) -> None:
-        """The racks ran out at the first try. Often the ascent's prices show that they must."""
+        """The racks ran out at the first try. Find a plan after all, or prove there is none."""
         self._climb(16, 3, 3)
-        if reason := why_over_capacity(self._pricing, self._ascent.prices):
-            self._reason = reason
+        self._reason = why_over_capacity(self._pricing, self._ascent.prices)
+        if not self._reason and self._task.use_solver:
+            prices = self._siting.any_plan()
+            self._reason = None if self._siting.draft else why_over_capacity(self._pricing, prices)
+        if self._reason:
             raise Settled
 
     def _check_protection(self) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from tplan.engine.auto.arrays import Flags, Ints
 from tplan.engine.auto.ascent import Ascent
-from tplan.engine.auto.assignment import assign, assign_freely
+from tplan.engine.auto.assignment import assign, assign_anywhere, assign_freely
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.covering import CoverSearch
 from tplan.engine.auto.diving import dive, round_by_region
@@ -38,6 +38,15 @@ class Siting:
         if self._context.pricing.batches:
             self._current = self._search.widen(self._current, self._ascent.openness)
         self._realise(self._current, with_solver=False)
+
+    def any_plan(self) -> Prices:
+        """Use whatever sites it takes. The prices are of interest if even that fails."""
+        itineraries, slot_prices = assign_anywhere(self._context, self._ascent.prices.slots)
+        if itineraries is not None:
+            self._submit(itineraries)
+            is_site = self._everything.opened | (self._problem.rack_use(itineraries) > 0)
+            self._current = self._search.appraise(np.flatnonzero(is_site), slot_prices)
+        return Prices.of_slots(self._problem, slot_prices)
 
     def improve_current(self) -> None:
         if self._current:
