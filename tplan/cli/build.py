@@ -16,6 +16,7 @@ from tplan.files import cause, write_whole
 from tplan.model import Plan, SolverSettings, Spec, design_catalogues
 from tplan.planfile import plan_to_text
 from tplan.planning import plan_and_verify
+from tplan.reading.memory import collector_paused
 from tplan.spec import load_spec, spec_warnings
 from tplan.text import printable
 
@@ -40,6 +41,8 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
     parser.set_defaults(run=run)
 
 
+# Large plans are a million objects without cycles, and Ctrl-C should not wait for the collector.
+@collector_paused()
 def run(args: argparse.Namespace) -> int:
     spec = load_spec(args.spec)
     settings = solver_settings(spec.solver, args)
