@@ -5,6 +5,7 @@
     python benchmarks/engine.py gap [SPEC...]       time to a 1% gap, auto against arc flow
     python benchmarks/engine.py proof               time to a proof, auto against ilp
     python benchmarks/engine.py scaling             ten times the demands on one network
+    python benchmarks/engine.py solvers             auto on CBC and on HiGHS
 
 Without SPEC it makes its own instances from the `topohub` package.
 """
@@ -151,10 +152,29 @@ def scaling(args: argparse.Namespace) -> None:
         row(name, "ratio", *(f"{more / less:.1f}" for less, more in zip(*medians, strict=True)))
 
 
+def solvers(args: argparse.Namespace) -> None:
+    from instances import INSTANCES, instance, site_count_instance
+
+    groups = {
+        "mid-*": [instance(name) for name in INSTANCES if name.startswith("mid-")],
+        "sites only": [site_count_instance(90, seed) for seed in range(4)],
+    }
+    header("Specs", "CBC", "HiGHS")
+    for group, documents in groups.items():
+        designs = [(s, name) for s in map(parse_spec, documents) for name in design_catalogues(s)]
+        cells = []
+        for backend in ("cbc", "highs"):
+            runs = [measure(s, name, "auto", args.time_limit, 0, backend) for s, name in designs]
+            proven, seconds = sum(run.gap == 0 for run in runs), sum(run.seconds for run in runs)
+            cells.append(f"{proven} of {len(runs)} proven, {seconds:.1f} s")
+        row(group, *cells)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__.replace("%", "%%"))
     commands = parser.add_subparsers(required=True)
-    for command, seconds in ((compare, 20), (build, 60), (gap, 60), (proof, 600), (scaling, 60)):
+    limits = {compare: 20, build: 60, gap: 60, proof: 600, scaling: 60, solvers: 30}
+    for command, seconds in limits.items():
         options = commands.add_parser(command.__name__, prog=command.__name__)
         options.add_argument("--time-limit", type=float, default=seconds, metavar="S")
         options.set_defaults(run=command)

@@ -47,6 +47,23 @@ def scaling_instance(demands: int) -> Document:
     return make_spec(f"scaling-{demands}", _SCALING_NETWORK, demands)
 
 
+def site_count_instance(nodes: int, seed: int = 0) -> Document:
+    """A random graph whose links just fit the reach, with free transponders: only sites count."""
+    graph = nx.gnm_random_graph(nodes, 6 * nodes, seed=seed)
+    graph = graph.subgraph(max(nx.connected_components(graph), key=len))
+    return {
+        "version": 1,
+        "name": f"sites-{nodes}-{seed}",
+        "network": {
+            "nodes": [str(node) for node in graph],
+            "links": [{"from": str(a), "to": str(b), "km": 100} for a, b in graph.edges],
+        },
+        "transponders": [{"name": "type-1", "reach_km": 100, "cost": 0}],
+        "sites": {"cost": 1},
+        "demands": "full-mesh",
+    }
+
+
 def make_spec(name: str, key: str, demands: int | None, seed: int = 0) -> Document:
     graph = _largest_component(key)
     pairs = list(combinations(graph, 2))
