@@ -2,6 +2,7 @@
 
 import pytest
 from support.paper_cases import example, six_node, small_spec
+from support.planned import planned
 
 from tplan.engine.paper.greedy import solve_greedy
 from tplan.engine.paper.ilp import solve_ilp
@@ -77,7 +78,8 @@ def test_a_link_with_a_limit_beside_links_without(method):
 
 @BOTH_METHODS
 def test_a_link_beyond_reach_is_infeasible_and_named(method):
-    design = solve(method, small_spec(["A-B-400", "B-C-1582"], ["A-C"]))
+    *_, design = planned(small_spec(["A-B-400", "B-C-1582"], ["A-C"]), method).values()
+    assert design.scope == ("shortest-routes" if method == "ilp" else "all-routes")
     assert design.status == "infeasible"
     assert "1,582 km" in design.reason
 

@@ -21,6 +21,16 @@ class Written:
     paths: list[Path] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
 
+    def attempt(self, path: Path, render: Callable[[], bytes]) -> None:
+        try:
+            write_whole(path, render())
+        except TplanError as error:
+            self.failures.append(str(error))
+        except Exception as error:  # A fault in one report must not cost the others.
+            self.failures.append(f"{path}: not written: {type(error).__name__}: {error}")
+        else:
+            self.paths.append(path)
+
 
 def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = commands.add_parser(
@@ -60,7 +70,7 @@ def check_report_options(args: argparse.Namespace) -> None:
     if args.template is not None:
         from tplan.report.pdf import check_template
 
-        check_template(_template(args))
+        check_template(chosen_template(args))
 
 
 def write_reports(plan: Plan, out: Path, stem: str, args: argparse.Namespace) -> Written:
@@ -69,7 +79,7 @@ def write_reports(plan: Plan, out: Path, stem: str, args: argparse.Namespace) ->
     from tplan.report.tables import data_tables
     from tplan.report.workbook import csv_file, workbook
 
-    comparison, template, written = Comparison(plan), _template(args), Written()
+    comparison, template, written = Comparison(plan), chosen_template(args), Written()
     tables = cache(partial(data_tables, comparison))
 
     def pdf() -> bytes:
@@ -78,15 +88,7 @@ def write_reports(plan: Plan, out: Path, stem: str, args: argparse.Namespace) ->
         return plan_pdf(comparison, template)
 
     def write(suffix: str, render: Callable[[], bytes]) -> None:
-        path = out / f"{stem}.{suffix}"
-        try:
-            write_whole(path, render())
-        except TplanError as error:
-            written.failures.append(str(error))
-        except Exception as error:  # A fault in one report must not cost the others.
-            written.failures.append(f"{path}: not written: {type(error).__name__}: {error}")
-        else:
-            written.paths.append(path)
+        written.attempt(out / f"{stem}.{suffix}", render)
 
     if not args.no_pdf:
         write("pdf", pdf)
@@ -117,7 +119,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _template(args: argparse.Namespace) -> "Template":
+def chosen_template(args: argparse.Namespace) -> "Template":
     from tplan.report.template import load_template
 
     template = load_template(args.template)

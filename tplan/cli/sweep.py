@@ -5,16 +5,14 @@ from __future__ import annotations
 import argparse
 import re
 import sys
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tplan.cli.report import Written, check_report_options
+from tplan.cli.report import Written, check_report_options, chosen_template
 from tplan.cli.solver_options import add_solver_options, solver_settings, whole_number
-from tplan.errors import InputError, TplanError
-from tplan.files import write_whole
+from tplan.errors import InputError
 from tplan.model import NamedSweep, Plan, SolverSettings, Spec, SweepResult
 from tplan.text import printable, quoted
 
@@ -159,21 +157,12 @@ def _write_files(
     from tplan.report.sweep_tables import sweep_csv
 
     stem = f"{args.spec.stem}.sweep"
-    renderers: dict[str, Callable[[], bytes]] = {f"{stem}.json": json_text.encode}
-    for result, tag in zip(results, [""] if args.set else _file_tags(results), strict=True):
-        renderers[f"{stem}{tag}.csv"] = partial(sweep_csv, result)
-        if not args.no_pdf:
-            renderers[f"{stem}{tag}.pdf"] = partial(_pdf, spec, result, args)
     written = Written()
-    for name, render in renderers.items():
-        path = args.out / name
-        try:
-            write_whole(path, render())
-            written.paths.append(path)
-        except TplanError as error:
-            written.failures.append(str(error))
-        except Exception as error:  # The table and the other files must still come out.
-            written.failures.append(f"{path}: not written: {type(error).__name__}: {error}")
+    written.attempt(args.out / f"{stem}.json", json_text.encode)
+    for result, tag in zip(results, [""] if args.set else _file_tags(results), strict=True):
+        written.attempt(args.out / f"{stem}{tag}.csv", partial(sweep_csv, result))
+        if not args.no_pdf:
+            written.attempt(args.out / f"{stem}{tag}.pdf", partial(_pdf, spec, result, args))
     return written
 
 
@@ -188,7 +177,5 @@ def _file_tags(results: Sequence[SweepResult]) -> list[str]:
 
 def _pdf(spec: Spec, result: SweepResult, args: argparse.Namespace) -> bytes:
     from tplan.report.pdf import sweep_pdf
-    from tplan.report.template import load_template
 
-    template = load_template(args.template)
-    return sweep_pdf(spec, result, replace(template, paper=args.paper or template.paper))
+    return sweep_pdf(spec, result, chosen_template(args))

@@ -23,23 +23,26 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
+def start_module(module: str, stderr: int | None = None) -> subprocess.Popen[bytes]:
+    """Run a module of ours as a child, with pipes to its standard input and output."""
+    # Not multiprocessing: it re-imports the caller's script and fails inside Dask workers.
+    return subprocess.Popen(
+        # -P and PYTHONPATH: the child imports what this process does, whatever the folder holds.
+        [sys.executable, "-P", "-m", module],
+        env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        # Ctrl-C must reach only the parent, which then ends its children.
+        start_new_session=True,
+    )
+
+
 class Worker:
     """Runs one task at a time and posts its messages to `inbox`."""
 
     def __init__(self, inbox: Inbox) -> None:
-        # Not multiprocessing: it re-imports the caller's script and fails inside Dask workers.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "tplan.engine.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={
-                **os.environ,
-                **_ONE_THREAD,
-                "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-            },
-            start_new_session=True,
-        )
+        self._process = start_module("tplan.engine.worker", stderr=subprocess.DEVNULL)
         self._tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
         threading.Thread(target=self._write, args=(self._process.stdin,), daemon=True).start()
         threading.Thread(target=self._read, args=(self._process.stdout, inbox), daemon=True).start()

@@ -5,17 +5,14 @@ and its workers outlive a killed parent.
 """
 
 import contextlib
-import os
 import pickle
 import subprocess
-import sys
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
+from tplan.engine.processes import start_module
 from tplan.sweep.task import Answer, Failure, Task
-
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class LocalPool:
@@ -50,7 +47,7 @@ class LocalPool:
             if self._closed:
                 return Failure("planning was interrupted")
             if thread not in self._workers:
-                self._workers[thread] = _start_worker()
+                self._workers[thread] = start_module("tplan.sweep.worker")
             worker = self._workers[thread]
         assert worker.stdin and worker.stdout
         try:
@@ -62,18 +59,6 @@ class LocalPool:
                 self._workers.pop(thread).kill()
             return Failure(f"the worker process ended with status {_reap(worker)}")
         return answer
-
-
-def _start_worker() -> subprocess.Popen[bytes]:
-    return subprocess.Popen(
-        # -P and PYTHONPATH: the worker imports what this process does, whatever the folder holds.
-        [sys.executable, "-P", "-m", "tplan.sweep.worker"],
-        env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        # Ctrl-C must reach only the sweep, which then ends its workers.
-        start_new_session=True,
-    )
 
 
 def _reap(worker: subprocess.Popen[bytes]) -> int:

@@ -67,6 +67,14 @@ class Ascent:
         """The share of each rack that the recent routings used."""
         return self._load * self._per_slot / (1 - _MOMENTUM**self._steps or 1)
 
+    def weighty_fees(self) -> list[tuple[int, int]]:
+        """The payers and nodes whose fees are more than a trace."""
+        prices = self.prices
+        weighty = prices.fees > self.typical_fee / 100
+        return list(
+            zip(prices.payers[weighty].tolist(), prices.nodes[weighty].tolist(), strict=True)
+        )
+
     def fork(self) -> "Ascent":
         """A copy to steer elsewhere. Steps replace arrays and never change them in place."""
         twin = copy.copy(self)

@@ -1,7 +1,6 @@
 """Gives every segment its wavelengths, moving segments to other routes within reach if need be."""
 
 import random
-from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
 
@@ -155,7 +154,7 @@ class _Ejection:
             limits = _ROUTES_PER_SEGMENT, _ROUTE_PATIENCE
             routes = (known or self._problem.topology.routes_within(*key, *limits))[0]
             routes = list(dict.fromkeys([*routes, hop.route]))
-            links = list(Counter(link for route in routes for link in route))
+            links = list(dict.fromkeys(link for route in routes for link in route))
             crossing = np.array(
                 [[link in route for link in links] for route in routes], dtype=float
             )

@@ -18,8 +18,7 @@ _SPLITTING_DROPS_TRIED = 2
 class CoverSearch:
     def __init__(self, problem: Problem, sites: Ints, seed: int, clock: Clock) -> None:
         self._random, self._clock = random.Random(seed), clock
-        reach = max(map(problem.topology.reach_of, problem.catalogue))
-        within = problem.topology.distance <= reach
+        within = problem.topology.distance <= problem.longest_reach
         self._within = within.astype(np.float32)
         self._neighbours = [sum(1 << v for v in np.flatnonzero(row).tolist()) for row in within]
         self._weights = np.zeros_like(self._within)
@@ -27,7 +26,7 @@ class CoverSearch:
         self._weights[sources, targets] = self._weights[targets, sources] = 1
         self._weights[within] = 0
         self._cost, self._can_host = problem.site_cost, problem.can_host
-        self._open = problem.can_host & (problem.site_cost == 0)
+        self._open = problem.free_sites.copy()
         self._open[sites] = True
         self._changed_at = np.zeros(problem.size)
         self._frozen_until = np.zeros(problem.size)
@@ -40,7 +39,7 @@ class CoverSearch:
             self._clock.check()
             self._step += 1
             cut_off = self._cut_off(self._touches(self._islands(self._bits())))
-            if not cut_off.any() and (spent := self._cost @ self._open) < self._budget:
+            if not cut_off.any() and (spent := float(self._cost @ self._open)) < self._budget:
                 self._budget = spent * (1 - 1e-9)
                 return np.flatnonzero(self._open)
             self._weights += cut_off > 0

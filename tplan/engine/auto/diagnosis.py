@@ -20,7 +20,7 @@ def why_unreachable(problem: Problem) -> str | None:
     if not problem.commodities:
         return None
     topology = problem.topology
-    reach = max(map(topology.reach_of, problem.catalogue))
+    reach = problem.longest_reach
     within = topology.distance <= reach
     hosts = np.flatnonzero(problem.can_host)
     islands = members_of(islands_of(within[np.ix_(hosts, hosts)]))
@@ -54,7 +54,7 @@ def why_unreachable(problem: Problem) -> str | None:
 def why_unprotectable(problem: Problem, commodity: Commodity, no_pair: bool) -> str | None:
     """The one link, node or group that all chains share. `no_pair` says that none is disjoint."""
     topology = problem.topology
-    terms = Terms(np.where(problem.can_host, 0, np.inf).tolist())
+    terms = Terms(problem.no_fees)
     _, chain = cheapest_chain(topology, commodity, terms)
     suspects = {
         frozenset((link,)): f"link {_link_name(problem, link)}"

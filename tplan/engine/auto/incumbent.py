@@ -80,9 +80,7 @@ class Incumbent:
         if not self._shortest:
             self._exchange(shorten_chains(context.pricing, itineraries))
         if not self._shortest and context.use_solver and not problem.protected:
-            is_site = (problem.rack_use(itineraries) > 0) | (
-                problem.can_host & (problem.site_cost == 0)
-            )
+            is_site = (problem.rack_use(itineraries) > 0) | problem.free_sites
             if problem.finite_rack[is_site].any():
                 assigned = assign(context, is_site, np.zeros(problem.size), itineraries)
                 self._exchange(shorten_chains(context.pricing, assigned or itineraries))

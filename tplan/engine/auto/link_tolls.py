@@ -15,7 +15,6 @@ class LinkTolls:
         self, problem: Problem, links: list[float], transits: list[float], clock: Clock
     ) -> None:
         reaches = sorted({p.reach for item in problem.commodities for p in item.planes})
-        self.tolls: dict[float, Floats] = {}
         self._routes: dict[tuple[int, int, float], Route] = {}
         exits = problem.topology.exits
         tables = {reach: np.full((problem.size, problem.size), np.inf) for reach in reaches}
@@ -37,7 +36,7 @@ class LinkTolls:
                 for other, link, length in exits[node]:
                     if span + length < shortest[other] and span + length <= reaches[-1]:
                         heappush(heap, (toll + links[link], span + length, other, (*route, link)))
-        self.tolls.update(tables)
+        self.tolls: dict[float, Floats] = tables
 
     def hop(self, start: int, end: int, plane: Plane) -> Hop:
         if start < end:

@@ -10,8 +10,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from heapq import heapify, heappop, heappush
 
-import numpy as np
-
 from tplan.engine.auto.clock import Clock
 from tplan.engine.auto.problem import Commodity, Hops, Problem
 from tplan.engine.auto.router import Terms, cheapest_chain
@@ -55,7 +53,7 @@ class _Side:
 class PairSearch:
     def __init__(self, problem: Problem, commodity: Commodity) -> None:
         self._topology, self._commodity = problem.topology, commodity
-        self._at_no_price = Terms(np.where(problem.can_host, 0, np.inf).tolist())
+        self._at_no_price = Terms(problem.no_fees)
         self._terms: Sequence[Terms] = ()
         self._version, self._drop, self._valid_since = 0, 0.0, 0
         self._sides: dict[tuple[int, frozenset[int]], _Side] = {}

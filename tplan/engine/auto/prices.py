@@ -71,7 +71,7 @@ class SiteChoice:
 
     @staticmethod
     def unrestricted(problem: Problem) -> "SiteChoice":
-        free = problem.can_host & (problem.site_cost == 0)
+        free = problem.free_sites
         return SiteChoice(free, ~problem.can_host, 0, int((problem.can_host & ~free).sum()))
 
     @property

@@ -112,6 +112,20 @@ class Problem:
         return self.rack > 0
 
     @cached_property
+    def free_sites(self) -> Flags:
+        """The nodes that can regenerate and cost nothing to open."""
+        return np.asarray(self.can_host & (self.site_cost == 0))
+
+    @cached_property
+    def no_fees(self) -> list[float]:
+        """For the router: any node that can regenerate does so for nothing."""
+        return [0 if host else math.inf for host in self.can_host]
+
+    @cached_property
+    def longest_reach(self) -> float:
+        return max(map(self.topology.reach_of, self.catalogue))
+
+    @cached_property
     def finite_rack(self) -> Floats:
         return np.where(np.isfinite(self.rack), self.rack, 0)
 

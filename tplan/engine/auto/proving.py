@@ -63,11 +63,7 @@ class Prover:
             if incumbent.near_miss:
                 master.add_columns(placement.itinerary for placement in incumbent.near_miss)
             master.add_columns(placement.itinerary for placement in incumbent.placements)
-            prices = self._ascent.prices
-            charged = prices.fees > self._ascent.typical_fee / 100
-            master.add_fee_rows(
-                zip(prices.payers[charged].tolist(), prices.nodes[charged].tolist(), strict=True)
-            )
+            master.add_fee_rows(self._ascent.weighty_fees())
             self._tree = Tree(self._problem, master, self._grain, incumbent.bound)
         return self._tree
 

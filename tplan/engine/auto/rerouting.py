@@ -51,9 +51,8 @@ class Rerouter:
         """Clear some lightpaths off the way that a missing one would like to take."""
         problem, loading = self._problem, self.loading
         commodity = self._random.choice(self.missing)
-        fees = [0 if host else math.inf for host in problem.can_host]
         whims = [self._random.random() * self._step for _ in problem.topology.links]
-        wish = loading.route(commodity, Terms(fees, None, whims), 4 * _SPLITS)
+        wish = loading.route(commodity, Terms(problem.no_fees, None, whims), 4 * _SPLITS)
         if wish is None:
             return
         links = {

@@ -211,6 +211,5 @@ class Search:
         )
 
     def _master_is_affordable(self) -> bool:
-        fees = self._ascent.prices.fees
-        affordable = (fees > self._ascent.typical_fee / 100).sum() <= _MOST_FEES_FOR_MASTER
-        return bool(affordable) or math.isinf(self._incumbent.cost) or bool(self._problem.protected)
+        affordable = len(self._ascent.weighty_fees()) <= _MOST_FEES_FOR_MASTER
+        return affordable or math.isinf(self._incumbent.cost) or bool(self._problem.protected)

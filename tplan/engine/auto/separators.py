@@ -17,8 +17,7 @@ class Separators:
     def __init__(self, context: Context) -> None:
         problem = self._problem = context.problem
         self._context = context
-        reach = max(map(problem.topology.reach_of, problem.catalogue))
-        self._within = problem.topology.distance <= reach
+        self._within = problem.topology.distance <= problem.longest_reach
         self._demanded = np.zeros_like(self._within)
         self._demanded[tuple(problem.ends)] = True
         self._demanded = (self._demanded | self._demanded.T) & ~self._within
@@ -38,7 +37,7 @@ class Separators:
         bound, finished = scale.bound(solution.bound), solution.ending == "optimal"
         if solution.values is None:
             return 0, None, False
-        is_site = problem.can_host & ((solution.values > 0.5) | (problem.site_cost == 0))
+        is_site = problem.free_sites | (problem.can_host & (solution.values > 0.5))
         if self._separate(is_site):
             return bound, None, finished
         self.solved = finished

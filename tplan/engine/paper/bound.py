@@ -10,22 +10,13 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from tplan.engine.auto import diagnosis
-from tplan.engine.auto.problem import build_problem
 from tplan.engine.paper.planes import Planes, regenerations_at
-
-
-def why_unreachable(planes: Planes, name: str) -> str | None:
-    """The reason that some demand of the named design has no chain at all, if one has none."""
-    if np.isfinite(_fewest_segments(planes)).all():
-        return None
-    return diagnosis.why_unreachable(build_problem(planes.spec, name))
 
 
 def simple_bound(planes: Planes) -> float:
     """Each demand's cheapest transponders, plus the cheapest sites that could be enough.
 
-    Every demand must have a chain: see `why_unreachable`.
+    Every demand must have a chain, which `methods.py` checks before any method runs.
     """
     spec = planes.spec
     counts = np.array([demand.count for demand in spec.demands])

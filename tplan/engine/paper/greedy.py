@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from tplan.engine.paper.bound import simple_bound, why_unreachable
+from tplan.engine.paper.bound import simple_bound
 from tplan.engine.paper.designs import design_of, requests_of, with_bound, without_plan
 from tplan.engine.paper.planes import Planes, regenerations_at
 from tplan.engine.paper.wavelengths import Hop, NoPlanError, assign_wavelengths
@@ -21,8 +21,6 @@ from tplan.model import Chain, Design, Spec, Transponder
 
 def solve_greedy(spec: Spec, name: str, transponders: Sequence[Transponder]) -> Design:
     planes = Planes(spec, transponders)
-    if reason := why_unreachable(planes, name):
-        return without_plan(name, transponders, "infeasible", reason)
     try:
         chains = greedy_chains(planes, detours=True)
     except NoPlanError as obstacle:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from tplan.engine.costing import exact
-from tplan.engine.paper.bound import simple_bound, why_unreachable
+from tplan.engine.paper.bound import simple_bound
 from tplan.engine.paper.designs import design_of, requests_of, with_bound, without_plan
 from tplan.engine.paper.formulation import Formulation
 from tplan.engine.paper.greedy import greedy_chains
@@ -48,8 +48,6 @@ def _solve(
     on_start: Callable[[Design], None],
 ) -> Design:
     spec, transponders = planes.spec, [plane.transponder for plane in planes.all]
-    if reason := why_unreachable(planes, name):
-        return without_plan(name, transponders, "infeasible", reason)
     if not spec.demands:
         return with_bound(design_of(spec, name, []), 0)
 
