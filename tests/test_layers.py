@@ -35,6 +35,7 @@ LAYERS = {
     ],
     "tplan.engine.auto": [
         "clock parameters graph",
+        "kernel_cache",
         "compiled",
         "reach",
         "instance",

@@ -15,6 +15,7 @@ from tplan.util.text import printable
 
 _QUIET_S = 2
 _BETWEEN_LOG_LINES_S = 10
+_COMPILING = "compiling the search, once for this installation; this may overrun the time limit"
 
 
 @contextmanager
@@ -24,7 +25,7 @@ def build_progress(
     """A live table on a terminal; elsewhere a line now and then, which suits a log."""
     started = time.monotonic()
     latest = {name: Progress(name, None, 0, finished=False) for name in names}
-    logged = dict.fromkeys(latest, started)
+    logged, has_compiled = dict.fromkeys(latest, started), False
 
     def table() -> RenderableType:
         elapsed = time.monotonic() - started
@@ -38,7 +39,12 @@ def build_progress(
         return grid
 
     def log(progress: Progress) -> None:
-        if (now := time.monotonic()) > logged[progress.design] + _BETWEEN_LOG_LINES_S:
+        nonlocal has_compiled
+        now = time.monotonic()
+        if progress.compiling and not has_compiled:
+            has_compiled = True
+            complain(f"{now - started:,.0f} s: {_COMPILING}")
+        elif now > logged[progress.design] + _BETWEEN_LOG_LINES_S:
             logged[progress.design] = now
             complain(f"{now - started:,.0f} s: {progress.design}: {_describe(progress)}")
 
@@ -51,6 +57,8 @@ def build_progress(
 
 
 def _describe(progress: Progress) -> str:
+    if progress.compiling:
+        return _COMPILING
     if progress.cost is None:
         return "no plan" if progress.finished else "looking for a plan"
     if progress.lower_bound >= progress.cost:

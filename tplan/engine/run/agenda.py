@@ -26,6 +26,8 @@ class Progress:
     cost: float | None
     lower_bound: float
     finished: bool
+    compiling: bool = False
+    """Its search waits for numba, as happens once for each installation."""
 
 
 class Agenda:
@@ -105,6 +107,10 @@ class Agenda:
             self.cut_short = True
             if self._deserves_another_turn(name, isinstance(message, Crashed), seconds_left):
                 self._waiting[name] = None
+        return self.progress(name)
+
+    def progress(self, name: str) -> Progress:
+        record = self._best_so_far.of[name]
         return Progress(name, record.cost, record.bound, name not in self.unfinished)
 
     def _new_attempt(self, name: str, stage: Stage, deadline: float) -> DesignTask:

@@ -47,10 +47,10 @@ class WarmUp:
     def __call__(self, emit: Callable[[Compiling], None]) -> None:
         make_room_for_linear_algebra()
         import tplan.engine.run.methods  # noqa: F401
-        from tplan.engine.auto import compiled
+        from tplan.engine.auto import kernel_cache
         from tplan.engine.mip import Program
 
-        compiled.watchers.append(lambda has_begun: emit(Compiling(has_begun)))
+        kernel_cache.watchers.append(lambda has_begun: emit(Compiling(has_begun)))
 
         # A solver that does not load fails again in a search, which then goes on without it.
         with suppress(ImportError):

@@ -12,7 +12,7 @@ from tplan.engine.run.agenda import Agenda, Progress
 from tplan.engine.run.best_so_far import BestSoFar
 from tplan.engine.run.core_shares import CoreShares
 from tplan.engine.run.jobs import Turn, WarmUp
-from tplan.engine.run.screening import screen, with_count_of_unroutable
+from tplan.engine.run.screening import Screening
 from tplan.engine.task import DesignTask, Finished, Message
 from tplan.errors import InputError, TplanError
 from tplan.model import Backend, Design, Skipped, SolverSettings, Spec, without_skipped
@@ -65,7 +65,9 @@ def plan_designs(
     Raises MemoryError if that is why no design has a plan.
     """
     check_settings(spec, settings)
-    started, screening = time.monotonic(), screen(spec, settings, pool, should_stop)
+    started = time.monotonic()
+    screening = Screening(spec, settings, pool, on_progress, should_stop)
+    seconds = screening.find_skipped()
     spec, crashes = without_skipped(spec, screening.skipped), screening.crashes
     best_so_far = BestSoFar(spec, settings.method, starts)
     # More processes than cores lets the system hand a finished design's share to the rest.
@@ -73,15 +75,15 @@ def plan_designs(
     cores = min(lanes, core_count())
     agenda = Agenda(spec, settings, best_so_far, cores, lanes)
     if pool is None:
-        _work_here(agenda, screening.seconds_left, on_progress)
+        _work_here(agenda, seconds, on_progress)
     else:
-        crew = _Crew(agenda, pool, cores, lanes, screening.seconds_left, on_progress)
+        crew = _Crew(agenda, pool, cores, lanes, seconds, on_progress)
         crashes += crew.work(should_stop)
     interrupted = should_stop()
     designs = best_so_far.designs(interrupted)
     if settings.method == "auto":
-        rest = replace(settings, time_limit_s=settings.time_limit_s - (time.monotonic() - started))
-        designs = with_count_of_unroutable(designs, spec, rest, pool, should_stop)
+        seconds_left = settings.time_limit_s - (time.monotonic() - started)
+        designs = screening.with_count(designs, seconds_left)
     if any(crash.out_of_memory for crash in crashes) and not any(d.has_plan for d in designs):
         raise MemoryError
     cut_short = agenda.cut_short or bool(agenda.unfinished)
@@ -211,6 +213,9 @@ class _Crew:
         elif isinstance(message, Compiling):
             log.info("compiling" if message.has_begun else "compiled")
             (self._compiling.add if message.has_begun and task else self._compiling.discard)(worker)
+            if task:
+                progress = self._agenda.progress(task.name)
+                self._on_progress(replace(progress, compiling=message.has_begun))
         elif task and isinstance(message, LogLine):
             log.info(
                 "%s%s: %s",
