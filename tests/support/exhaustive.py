@@ -10,6 +10,7 @@ import math
 import operator
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import combinations, islice, pairwise
 
 import numpy as np
@@ -173,7 +174,7 @@ class Search:
         usable = 1 - rules.get("margin_percent", 0) / 100
         for kind in self.types:
             for mode in kind.get("modes", [kind | {"name": None}]):
-                channels = math.ceil(gbps / mode["gbps"]) if gbps else 1
+                channels = math.ceil(Decimal(str(gbps)) / Decimal(str(mode["gbps"]))) if gbps else 1
                 needs = channels, 2 * channels * kind["cost"], self.grid.width(mode)
                 modes.append((needs, kind["name"], mode["name"], mode))
         for km, route, links in self.measured_routes(node):

@@ -1,10 +1,11 @@
 """What the exhaustive searches say of a whole spec: what it skips, and what each design costs."""
 
 import json
+from collections import Counter
 from pathlib import Path
 
 import pytest
-from support.exhaustive import cheapest_plan
+from support.exhaustive import cheapest_plan, traffic_key
 from support.exhaustive_grooming import cheapest_grooming
 from support.planned import planned_and_skipped
 
@@ -28,14 +29,23 @@ def catalogues(document):
 
 
 def unroutable(document):
-    """The places of the demands to skip: no design carries one unit in an empty network."""
+    """The places of the demands to skip: none of it is installed, and no design carries one
+    unit in an empty network."""
     if document.get("unroutable") != "skip":
         return []
     empty = {key: value for key, value in document.items() if key != "installed"}
+    installed = document.get("installed", {})
+    spare, has_some = Counter(), []
+    for entry in installed.get("services", installed.get("lightpaths", [])):
+        spare[traffic_key(entry)] += entry.get("count", 1)
+    for demand in document["demands"]:
+        has_some.append(spare[traffic_key(demand)] > 0)
+        spare[traffic_key(demand)] -= demand.get("count", 1)
     return [
         place
         for place, demand in enumerate(document["demands"])
-        if all(
+        if not has_some[place]
+        and all(
             optimum(empty | {"demands": [demand | {"count": 1}]}, types) is None
             for types in catalogues(document)
         )

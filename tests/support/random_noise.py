@@ -3,6 +3,7 @@
 import math
 import random
 
+from support.awkward import awkward_on_odd_seeds
 from support.exhaustive import cheapest_plan, spare_db
 from support.exhaustive_grooming import cheapest_grooming
 from support.random_specs import random_flex_spec, random_spec
@@ -16,10 +17,11 @@ _TABLES = {
 }
 
 
+@awkward_on_odd_seeds
 def random_noisy_spec(seed):
     """A link's noise has little to do with its length, so that routes rank differently by each."""
     rng = random.Random(f"noise {seed}")
-    document = _GENERATORS[seed % len(_GENERATORS)](rng.randrange(10**9))
+    document = _GENERATORS[seed % len(_GENERATORS)].round(rng.randrange(10**9))
     document["name"] = f"noisy seed {seed}"
     links, rules = document["network"]["links"], document.setdefault("reach", {})
     signals = rng.choice([[], [], ["32 GBd", "63 GBd"]])

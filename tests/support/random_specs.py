@@ -5,6 +5,7 @@ import os
 import random
 from itertools import combinations
 
+from support.awkward import awkward_on_odd_seeds
 from support.exhaustive import cheapest_plan
 
 
@@ -13,6 +14,7 @@ def seeds(default):
     return range(*map(int, os.environ.get("TPLAN_SEEDS", str(default)).split(":")))
 
 
+@awkward_on_odd_seeds
 def random_spec(seed, operator_features=True):
     """A spec as JSON. Without operator features it has no line rates, protection or growth."""
     rng = random.Random(seed)
@@ -31,6 +33,7 @@ def random_spec(seed, operator_features=True):
     return document
 
 
+@awkward_on_odd_seeds
 def random_flex_spec(seed):
     """A spec with modes, most often on a flexible grid that is only a few channels wide."""
     rng = random.Random(f"flex {seed}")

@@ -3,17 +3,19 @@
 import random
 from itertools import combinations
 
+from support.awkward import awkward_on_odd_seeds
 from support.exhaustive import MS_PER_KM, cheapest_plan
 from support.exhaustive_grooming import cheapest_grooming
 from support.random_specs import random_flex_spec, random_spec
 
 
+@awkward_on_odd_seeds
 def random_limited_spec(seed):
     """A spec of the other generators, with limits close to what its routes can do."""
     rng = random.Random(f"limits {seed}")
     # Limits can only bind where there is a plan without them and a choice of routes.
     while True:
-        document = rng.choice([random_spec, random_flex_spec])(rng.randrange(10**9))
+        document = rng.choice([random_spec, random_flex_spec]).round(rng.randrange(10**9))
         network = document["network"]
         if len(network["nodes"]) <= min(5, len(network["links"])):
             free = cheapest_plan(document, [kind["name"] for kind in document["transponders"]])
@@ -37,6 +39,7 @@ def random_limited_spec(seed):
     return document
 
 
+@awkward_on_odd_seeds
 def random_groomed_spec(seed):
     """Three or four nodes, and two to four services that are small or awkward to pack."""
     rng = random.Random(f"grooming {seed}")
@@ -87,7 +90,7 @@ def random_groomed_spec(seed):
 
 def _small_rated_spec(rng, ring):
     while True:
-        document = rng.choice([random_spec, random_flex_spec])(rng.randrange(10**9))
+        document = rng.choice([random_spec, random_flex_spec]).round(rng.randrange(10**9))
         nodes, links = document["network"]["nodes"], document["network"]["links"]
         if len(nodes) <= 4 and len(nodes) * ring <= len(links) <= 5:
             break
@@ -126,9 +129,7 @@ def _install_services(rng, document, demands):
 
 
 def _a_type(rng, document):
-    """One that some design may use, so that nothing installed serves a demand that is skipped."""
-    if "designs" in document:
-        return rng.choice(rng.choice(document["designs"])["transponders"])
+    """Perhaps one that no design may use any more, so that only what is installed reaches."""
     return rng.choice(document["transponders"])["name"]
 
 

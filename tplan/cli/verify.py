@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
         )
     skipped = [skipped_from_json(entry) for entry in document.get("skipped", ())]
     faults = find_skipped_faults(spec, skipped) + find_design_set_faults(spec, designs)
-    faults += find_faults(without_skipped(spec, skipped), designs)
+    faults += find_faults(without_skipped(spec, skipped), designs, document.get("tplan_version"))
     for design, entry in zip(designs, document["designs"], strict=True):
         faults += spectrum_claim_faults(spec, design, entry)
     for line in capped(faults, len(faults), "fault"):

@@ -2,8 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
 
 from tplan.model.noise import Receiver
+
+
+@lru_cache(4096, typed=True)
+def channels_needed(gbps: float | Fraction, channel_gbps: float) -> int:
+    """Divide the rates as the decimals they were typed as: in doubles, 32.1 / 10.7 exceeds 3."""
+    return math.ceil(Fraction(str(gbps)) / Fraction(str(channel_gbps)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,9 +26,9 @@ class Mode:
     receiver: Receiver | None = None
     """None unless both the mode and the links give an OSNR. A mode has this, a reach, or both."""
 
-    def channels_for(self, gbps: float | None) -> int:
+    def channels_for(self, gbps: float | Fraction | None) -> int:
         """Channels that a segment in this mode needs for a demand of that rate."""
-        return math.ceil(gbps / self.gbps) if gbps and self.gbps else 1
+        return channels_needed(gbps, self.gbps) if gbps and self.gbps else 1
 
 
 @dataclass(frozen=True, slots=True)

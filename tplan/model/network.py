@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 from tplan.model.grooming import HubRules
 from tplan.model.lightpath import Segment
@@ -64,15 +65,17 @@ class Network:
     def room(self, link: Link) -> list[int]:
         """For each slot of the spectrum, the link's fibre pairs on which it is ours to use."""
         assert self.spectrum
-        room = [0] * self.spectrum.size
+        # A difference array, so that a wide range takes no longer than a narrow one.
+        changes = [0] * (self.spectrum.size + 1)
         for band, slots in self.spectrum.slots_of.items():
             if link.bands is None or band.name in link.bands:
-                room[slots.start : slots.stop] = [link.fibers] * len(slots)
+                changes[slots.start] += link.fibers
+                changes[slots.stop] -= link.fibers
         for occupied in link.occupied:
-            for slots in self.spectrum.overlapped_by(occupied):
-                for slot in slots:
-                    room[slot] = max(room[slot] - 1, 0)
-        return room
+            for slots in filter(None, self.spectrum.overlapped_by(occupied)):
+                changes[slots.start] -= 1
+                changes[slots.stop] += 1
+        return [max(pairs, 0) for pairs in accumulate(changes[:-1])]
 
     def slots_lit(self, segment: Segment) -> list[range]:
         """The slots of each channel. On a fixed grid, wavelength w is slot w - 1."""

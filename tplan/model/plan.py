@@ -1,5 +1,6 @@
 """tplan's answer to a spec."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -59,8 +60,13 @@ def without_skipped(spec: Spec, skipped: Sequence[Skipped]) -> Spec:
     """The spec that the designs answer. Its `document` still has every demand."""
     if not skipped:
         return spec
-    left_out = {each.demand for each in skipped}
-    return replace(spec, demands=tuple(d for d in spec.demands if d not in left_out))
+    # Of two equal demands the first may have an installed lightpath, so the last is left out.
+    left_out, kept = Counter(each.demand for each in skipped), []
+    for demand in reversed(spec.demands):
+        left_out[demand] -= 1
+        if left_out[demand] < 0:
+            kept.append(demand)
+    return replace(spec, demands=tuple(reversed(kept)))
 
 
 def design_catalogues(spec: Spec) -> dict[str, tuple[Transponder, ...]]:

@@ -14,14 +14,17 @@ from tplan.verify.terms import terms_of
 from tplan.verify.traffic import traffic_faults
 
 
-def find_faults(spec: Spec, designs: Sequence[Design]) -> list[str]:
-    """Everything wrong with these designs, which need not be all that the spec calls for."""
+def find_faults(spec: Spec, designs: Sequence[Design], written_by: str | None = None) -> list[str]:
+    """List everything wrong with these designs, which need not be all that the spec calls for.
+
+    `written_by` is the version of tplan that a stored plan names.
+    """
     faults = [
         f"design {quoted(name)} appears {times} times"
         for name, times in Counter(design.name for design in designs).items()
         if times > 1
     ]
-    judge, catalogues = RouteJudge(spec), _catalogues(spec)
+    judge, catalogues = RouteJudge(spec, written_by), _catalogues(spec)
     sound = []
     for design in designs:
         kinds = kinds_of(design.lightpaths)

@@ -1,5 +1,6 @@
 """Where a channel lies and how often a link may light each slot, on either kind of grid."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from math import ceil, floor, inf
 from typing import NamedTuple, Protocol
@@ -116,11 +117,14 @@ class FlexibleGrid:
         pairs: list[int] = []
         for run in self._runs:
             pairs += [link.fibers if _passes(link, run) else 0] * len(run.slots)
-        for taken in link.occupied:
-            for touched in self.touched(taken.from_thz, taken.to_thz):
-                for slot in touched:
-                    pairs[slot] -= 1
-        return {slot: max(0, pairs[slot]) for slot in slots}
+        ranges = (self.touched(taken.from_thz, taken.to_thz) for taken in link.occupied)
+        touched = [each for by_band in ranges for each in by_band if each]
+        starts, stops = sorted(r.start for r in touched), sorted(r.stop for r in touched)
+        # The ranges over a slot are those that have begun, less those that have ended.
+        return {
+            slot: max(0, pairs[slot] - bisect_right(starts, slot) + bisect_right(stops, slot))
+            for slot in set(slots)
+        }
 
     def name(self, place: float) -> str:
         return f"the channel at {figure(place)} THz"

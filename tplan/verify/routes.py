@@ -1,6 +1,8 @@
 """The rules that one lightpath must keep, whatever else the network carries."""
 
 from collections.abc import Hashable, Iterator
+from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from math import ceil, isfinite
 
@@ -22,11 +24,17 @@ def _equipment(segment: Segment) -> str:
     return quoted(segment.transponder) + mode
 
 
+@lru_cache(4096)
+def _channels(gbps: float, channel_gbps: float) -> int:
+    """Rates are exact decimals."""
+    return -(Fraction(str(gbps)) // -Fraction(str(channel_gbps)))
+
+
 class RouteJudge:
     """Checks lightpaths one at a time. Many share a stretch, so each stretch is judged once."""
 
-    def __init__(self, spec: Spec) -> None:
-        self._spec = spec
+    def __init__(self, spec: Spec, written_by: str | None = None) -> None:
+        self._spec, self._written_by = spec, written_by
         self._nodes = spec.network.node_by_id
         self._links = spec.network.link_by_id
         self._stretches: dict[Hashable, tuple[str, ...]] = {}
@@ -136,7 +144,11 @@ class RouteJudge:
             share = gbps / mode.gbps
             if not (isfinite(share) and share > 0):
                 return f"{figure(gbps)} Gb/s is not a rate"
-            needed = ceil(share)
+            needed = _channels(gbps, mode.gbps)
+            # That version rounded up a quotient of doubles. What it built and wrote stays valid.
+            is_old = lightpath.installed or self._written_by == "0.1.0"
+            if is_old and channel_count(segment) == ceil(share):
+                return None
         # Channels in the field stay lit when services leave them.
         spare = channel_count(segment) - needed
         if spare == 0 or (spare > 0 and lightpath.installed and self._spec.grooming):

@@ -21,7 +21,6 @@ from tplan.engine.grooming.services import Pair, Spare, Terms
 from tplan.engine.growth import Traffic
 from tplan.engine.mip import Program
 from tplan.model import MS_PER_KM, Demand
-from tplan.model.costs import plain
 
 _MOST_SETS_PER_PAIR = 600
 _MOST_SETS = 3000
@@ -133,7 +132,7 @@ class ExactModel:
                 self._patterns.append(
                     _Pattern(pair, terms, dict(zip(riders, seats, strict=True)), units)
                 )
-                self._candidates += [terms.demand(case.spec, pair, plain(level))] * copies
+                self._candidates += [terms.demand(case.spec, pair, level)] * copies
 
     def _add_copies(self, model: CompactMip) -> dict[int, int]:
         """For each candidate lightpath, a variable that says whether it is built."""

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from tplan.engine.costing import costed_design
 from tplan.engine.grooming.packing import Cargo, Packing
-from tplan.engine.grooming.services import Pair, Services, Terms
+from tplan.engine.grooming.services import Pair, Services, Terms, rate_figure
 from tplan.engine.growth import Traffic
 from tplan.model import NOTHING, Demand, Design, Lightpath, Service, Spec
-from tplan.model.costs import exact, plain
+from tplan.model.costs import exact
 
 
 class Path(NamedTuple):
@@ -101,13 +101,13 @@ def traffic_of(spec: Spec, services: Services, layout: Layout) -> Traffic:
         for number in lightpaths:
             gbps[number] += rate
     installed = tuple(
-        _without_limits(replace(lightpath, gbps=plain(rate) or lightpath.gbps, undemanded=not rate))
+        _without_limits(
+            replace(lightpath, gbps=rate_figure(rate) or lightpath.gbps, undemanded=not rate)
+        )
         for lightpath, rate in zip(spec.installed, gbps, strict=False)
     )
     rates = zip(layout.new, gbps[len(installed) :], strict=True)
-    return Traffic(
-        installed, tuple(terms.demand(spec, pair, plain(r)) for (pair, terms), r in rates)
-    )
+    return Traffic(installed, tuple(terms.demand(spec, pair, r) for (pair, terms), r in rates))
 
 
 def groomed_design(spec: Spec, services: Services, layout: Layout, planned: Design) -> Design:

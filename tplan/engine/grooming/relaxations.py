@@ -49,7 +49,7 @@ def stranded(case: Case) -> list[tuple[int, str]]:
     found = []
     for number, group in enumerate(case.services.groups):
         if not _may_be_carried(case, group):
-            demand = replace(group.demands[0], gbps=None, count=1)
+            demand = replace(group.demands[0], count=1)
             problem = build_problem(case.spec, case.name, Traffic((), (demand,)))
             reason = why_unreachable(problem) or why_not_carried(
                 problem, problem.commodities[0], True

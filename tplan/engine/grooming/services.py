@@ -1,11 +1,12 @@
 """A groomed spec in; the services still to carry, and the installed room for them, out."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from tplan.engine.growth import match_installed
 from tplan.model import (
     MS_PER_KM,
     NOTHING,
@@ -17,12 +18,18 @@ from tplan.model import (
     Service,
     Spec,
 )
-from tplan.model.costs import exact
+from tplan.model.costs import exact, plain
 
 PROTECTIONS: tuple[Protection, ...] = ("none", "link", "node")
 
 Pair = tuple[int, int]
 """Two nodes by index, the lower first."""
+
+
+def rate_figure(gbps: Fraction) -> float:
+    """Write a sum of rates as a double, rounding down so that it never needs one more channel."""
+    figure = plain(gbps)
+    return figure if exact(figure) <= gbps else math.nextafter(figure, 0)
 
 
 class Terms(NamedTuple):
@@ -44,13 +51,12 @@ class Terms(NamedTuple):
     def suits(self, wanted: "Terms") -> bool:
         return self.joined(wanted) == self
 
-    def demand(self, spec: Spec, pair: Pair, gbps: float | None, count: int = 1) -> Demand:
+    def demand(self, spec: Spec, pair: Pair, gbps: Fraction | None) -> Demand:
         """For lightpaths on these terms."""
         source, target = (spec.network.nodes[node].id for node in pair)
         latency = None if math.isinf(self.latency_ms) else self.latency_ms
-        return Demand(
-            source, target, count, gbps, PROTECTIONS[self.protection], None, latency, self.avoid
-        )
+        rate, protection = rate_figure(gbps) if gbps else None, PROTECTIONS[self.protection]
+        return Demand(source, target, 1, rate, protection, None, latency, self.avoid)
 
 
 PLAIN = Terms()
@@ -95,7 +101,16 @@ class Services:
 
 def split_services(spec: Spec) -> Services:
     index = {node.id: place for place, node in enumerate(spec.network.nodes)}
-    kept, wanted = _match_installed(spec)
+    matching = match_installed(spec)
+    kept = [
+        replace(service, count=units, demand=spec.demands[demand].id, installed=True)
+        for service, served in zip(spec.installed_services, matching.carried, strict=True)
+        for demand, units in served.items()
+    ]
+    wanted: defaultdict[Requirement, list[Demand]] = defaultdict(list)
+    for demand, units in zip(spec.demands, matching.left, strict=True):
+        if units:
+            wanted[demand.requirement].append(replace(demand, count=units))
     groups = []
     for requirement, demands in wanted.items():
         a, b = sorted(index[end] for end in requirement.ends)
@@ -117,28 +132,6 @@ def split_services(spec: Spec) -> Services:
             a, b = sorted((index[lightpath.source], index[lightpath.target]))
             spare[a, b].append(Spare(place, room, _terms_of(spec, lightpath, avoided)))
     return Services(tuple(kept), tuple(groups), dict(spare))
-
-
-def _match_installed(spec: Spec) -> tuple[list[Service], dict[Requirement, list[Demand]]]:
-    """The first installed services of each kind stay, for their own demand where it still is."""
-    alike: defaultdict[Requirement, list[int]] = defaultdict(list)
-    for place, demand in enumerate(spec.demands):
-        alike[demand.requirement].append(place)
-    left = Counter({place: demand.count for place, demand in enumerate(spec.demands)})
-    kept = []
-    for service in spec.installed_services:
-        count, places = service.count, alike.get(service.requirement, [])
-        for place in sorted(places, key=lambda place: spec.demands[place].id != service.demand):
-            if taken := min(count, left[place]):
-                left[place], count = left[place] - taken, count - taken
-                kept.append(
-                    replace(service, count=taken, demand=spec.demands[place].id, installed=True)
-                )
-    wanted = {
-        requirement: [replace(spec.demands[p], count=left[p]) for p in places if left[p]]
-        for requirement, places in alike.items()
-    }
-    return kept, {requirement: demands for requirement, demands in wanted.items() if demands}
 
 
 def _terms_of(spec: Spec, lightpath: Lightpath, avoided: Avoid) -> Terms:

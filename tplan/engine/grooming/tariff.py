@@ -24,7 +24,7 @@ from tplan.engine.auto.pricing.single_commodity import RoutingPrices, SingleSear
 from tplan.engine.grooming.services import PLAIN, PROTECTIONS, Pair, Terms
 from tplan.engine.growth import Traffic
 from tplan.model import Spec, design_catalogues
-from tplan.model.costs import exact, plain
+from tplan.model.costs import exact
 
 _MOST_LEVELS = 48
 _MOST_CELLS = 256
@@ -42,7 +42,7 @@ class Levels:
         self.cell = max(common_step(self.mode_rates), self.rates[-1] / _MOST_CELLS)
         """Tables by load have an entry for each multiple of this many Gb/s."""
         samples = tuple(
-            PLAIN.demand(spec, (0, 1), plain(rate)) for rate in {*self.rates, *self.mode_rates}
+            PLAIN.demand(spec, (0, 1), rate) for rate in {*self.rates, *self.mode_rates}
         )
         self.problem = build_problem(spec, name, Traffic((), samples))
         self.search = SingleSearch(self.problem.reach)
@@ -55,9 +55,7 @@ class Levels:
     def _options(self, gbps: Fraction) -> tuple[SegmentOption, ...]:
         problem = self.problem
         pair_costs = [price / problem.money for price in problem.pair_prices]
-        return useful_options(
-            problem.spec, problem.reach, problem.catalogue, pair_costs, plain(gbps)
-        )
+        return useful_options(problem.spec, problem.reach, problem.catalogue, pair_costs, gbps)
 
 
 class Tariff:

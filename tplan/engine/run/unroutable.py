@@ -14,7 +14,7 @@ from tplan.engine.auto.instance.itinerary import Itinerary
 from tplan.engine.auto.pricing.single_commodity import RoutingPrices, SingleSearch
 from tplan.engine.auto.reasons.single_demand import unreachable, why_no_chain
 from tplan.engine.auto.wavelengths.first_fit import first_fit
-from tplan.engine.growth import Traffic
+from tplan.engine.growth import Traffic, match_installed
 from tplan.engine.packed import PackedDesign
 from tplan.engine.run.methods import run_task
 from tplan.engine.task import DesignTask, Message
@@ -35,8 +35,9 @@ def find_unroutable(
     catalogues = design_catalogues(spec)
     names = sorted(catalogues, key=lambda name: -len(catalogues[name]))
     alike: defaultdict[Requirement, list[Demand]] = defaultdict(list)
-    for demand in spec.demands:
-        alike[demand.requirement].append(demand)
+    for demand, units_left in zip(spec.demands, match_installed(spec).left, strict=True):
+        if units_left == demand.count:  # Nothing is installed for it.
+            alike[demand.requirement].append(demand)
     doubtful = [replace(demands[0], count=1) for demands in alike.values()]
     for demand, reason in _out_of_reach(empty, names, doubtful):
         for each in alike.pop(demand.requirement):
@@ -60,7 +61,7 @@ def _out_of_reach(
     spec: Spec, names: list[str], demands: list[Demand]
 ) -> Iterator[tuple[Demand, str]]:
     # A hub can carry on a service where no site could.
-    if any(node.hub for node in spec.network.nodes):
+    if not demands or any(node.hub for node in spec.network.nodes):
         return
     for name in reversed(names):
         problem = build_problem(spec, name, Traffic((), tuple(demands)))

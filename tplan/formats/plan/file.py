@@ -51,7 +51,8 @@ def load_plan(path: str | PathLike[str]) -> Plan:
         skipped=skipped,
     )
     # Reports are written from a plan file alone, so an edited one must not get that far.
-    faults = find_design_set_faults(spec, plan.designs) + find_faults(plan.spec, plan.designs)
+    faults = find_design_set_faults(spec, plan.designs)
+    faults += find_faults(plan.spec, plan.designs, plan.tplan_version)
     problems = [InputIssue(("skipped",), f"{each}.") for each in find_skipped_faults(spec, skipped)]
     problems += [InputIssue(("designs",), f"{fault}.") for fault in faults]
     problems += _sweep_problems(plan.sweeps)

@@ -92,7 +92,7 @@ def useful_options(
     reaches: Reaches,
     catalogue: Sequence[Transponder],
     pair_costs: Sequence[Fraction],
-    gbps: float | None,
+    gbps: float | Fraction | None,
 ) -> tuple[SegmentOption, ...]:
     """Cheapest first, less those that another replaces at no more cost."""
     options, spectrum = [], spec.network.spectrum

@@ -89,8 +89,9 @@ class ChainPricer:
             return self._pool.cheapest(batch, prices, share_searched)
         if batch.onward is None:
             route_prices = route_prices or self.free_routes
+            ends = np.array([batch.sources, batch.targets])
             totals, stops = cheapest_one_by_one(
-                self._problem, batch.options, batch.members, prices, route_prices
+                self._problem, batch.options, batch.members, ends, prices, route_prices
             )
             return AuxiliaryChains(batch, totals, prices.racks, stops, route_prices)
         hosts, dtype = np.flatnonzero(~prices.closed), np.float32 if rough else np.float64
@@ -139,7 +140,9 @@ class ChainPricer:
             floors = np.minimum(direct, onward[sources, target_columns])
         else:
             onward, no_prices = None, Multipliers.of_racks(problem, np.zeros(problem.size))
-            floors, _ = cheapest_one_by_one(problem, options, members, no_prices, self.free_routes)
+            floors, _ = cheapest_one_by_one(
+                problem, options, members, ends, no_prices, self.free_routes
+            )
         return Batch(
             options=options,
             members=members,

@@ -21,6 +21,7 @@ def cheapest_one_by_one(
     problem: Problem,
     options: Sequence[SegmentOption],
     members: Ints,
+    all_ends: Ints,
     prices: Multipliers,
     route_prices: RoutePrices,
 ) -> tuple[Floats, Ints]:
@@ -36,8 +37,8 @@ def cheapest_one_by_one(
     between_sites = costs(slice(None), prices.racks)
     graph: Any = csr_array((between_sites, arcs.heads, arcs.firsts), shape=(arcs.size, arcs.size))
     totals, stops = np.full(len(members), np.inf), []
-    for row, member in enumerate(members.tolist()):
-        source, target = ends = problem.ends[:, member]
+    for row, ends in enumerate(all_ends.T):
+        source, target = ends
         # A chain's own ends take neither a site nor rack space.
         stop_prices = np.where(
             prices.closed, np.inf, prices.stop_price_table(members[row : row + 1])[:, 0]

@@ -42,8 +42,9 @@ class Packing:
         self.top = _top(grid, arcs, colours)
         """Only the slots below this are used."""
         room = np.array([grid.room(link, self.top) for link in range(len(grid.sizes))])
-        lanes = np.concatenate([np.arange(fibers) for fibers in grid.fibers])
-        is_open = np.repeat(room, grid.fibers, axis=0) > lanes[:, None]
+        pairs = np.diff(self._choices.lane_firsts)
+        lanes = np.concatenate([np.arange(count) for count in pairs])
+        is_open = np.repeat(room, pairs, axis=0) > lanes[:, None]
         slots = [
             slot
             for arc, lit in zip(arcs, colours, strict=True)
@@ -134,6 +135,10 @@ def _choices(grid: Grid, candidates: Candidates) -> tuple[list[Arc], Choices]:
     widths = _ints([arc.option.width for arc in arcs])
     link_prices = _UNIT * (PACKING.bias + PACKING.scarcity_bias * candidates.scarcity)
     carriers = [own[0].option.carriers for own in candidates.of_segment]
+    # A link needs no more lanes than there are channels that could cross it.
+    shared = np.diff([*first_of.values(), len(arcs)])
+    uses = np.repeat(np.bincount(firsts, carriers)[np.unique(firsts)], shared)
+    users = np.bincount(links, np.repeat(uses, np.diff(link_firsts)), len(grid.fibers)).astype(int)
     return arcs, Choices(
         first_candidate=firsts,
         last_candidate=firsts + _ints([len(own) for own in candidates.of_segment]),
@@ -143,7 +148,7 @@ def _choices(grid: Grid, candidates: Candidates) -> tuple[list[Arc], Choices]:
         bias=_ints(widths * np.add.reduceat(link_prices[links], link_firsts[:-1])),
         channel_firsts=_firsts(carriers),
         segment_of=_ints(np.repeat(np.arange(len(carriers)), carriers)),
-        lane_firsts=_firsts(grid.fibers),
+        lane_firsts=_firsts(np.clip(users, 1, grid.fibers).tolist()),
         growth=_ints(np.ceil(_UNIT * PACKING.growth * np.diff(link_firsts)[firsts])),
     )
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from tplan.formats.json.issues import InputIssue, dotted
 from tplan.formats.spec.rules.entries import Entries, entries_at, list_at, modes_in, values_of
+from tplan.model.equipment import channels_needed
 from tplan.util.text import figure
 
 MAX_LIGHTPATHS = 200_000
@@ -33,7 +34,7 @@ def _rate_problems(demands: Entries, modes: Entries, *, shared: bool) -> Iterato
         return
     total = 0.0
     for path, demand in rated:
-        channels = ceil(demand["gbps"] / slowest)
+        channels = channels_needed(demand["gbps"], slowest)
         if channels <= MAX_CHANNELS_A_SEGMENT:
             # Services that share a channel each take only their part of it.
             total += (demand["gbps"] / slowest if shared else channels) * (demand.get("count") or 1)
