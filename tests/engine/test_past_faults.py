@@ -86,3 +86,11 @@ def test_overlapping_occupied_ranges_each_take_a_pair():
     }
     network = tplan.parse_spec(document).network
     assert network.room(network.links[0]) == [1, 0, 0, 1, 2]
+
+
+@pytest.mark.parametrize(("name", "cost"), [("many-nodes-crash", 28), ("many-nodes-rejected", 41)])
+def test_a_network_of_over_1024_nodes_keeps_its_plan(name, cost):
+    document = stored(name)
+    network = document["network"]
+    network["nodes"] += [f"x{number}" for number in range(1025)]
+    assert claims(document)[-1] == ("optimal", cost)

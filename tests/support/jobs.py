@@ -49,14 +49,14 @@ def compile_until(folder, emit):
     """Before the first plan, from making the file `begun` until there is a file `ended`."""
     from tplan.engine.auto.search import Search
 
-    begin = Search._begin
+    begin = Search._start
 
-    def compile_and_begin(search):
+    def compile_and_begin(search, effort):
         emit(Compiling(True))
         (folder / "begun").touch()
         while not (folder / "ended").exists():
             time.sleep(0.02)
         emit(Compiling(False))
-        begin(search)
+        begin(search, effort)
 
-    Search._begin = compile_and_begin
+    Search._start = compile_and_begin

@@ -10,6 +10,7 @@ from tplan.api import save_plan, verified_plan
 from tplan.cli.logs import logging_to
 from tplan.cli.report import Written, add_report_options, check_report_options, write_reports
 from tplan.cli.solver_options import add_solver_options, solver_settings
+from tplan.cli.step_table import print_steps
 from tplan.cli.streams import complain, print_json
 from tplan.cli.sweep import run_named_sweeps
 from tplan.engine import check_settings, plan_designs, worker_pool
@@ -141,6 +142,8 @@ def _plan(spec: Spec, settings: SolverSettings, pool: Pool, verbose: bool) -> Pl
             on_progress=on_progress,
             should_stop=interrupts.requested,
         )
+    if verbose:
+        print_steps(outcome)
     for crash in outcome.crashes:
         if not crash.out_of_memory:
             complain(f"warning: {crash.cause}")

@@ -20,6 +20,9 @@ from tplan.model import Backend
 Sense = Literal["<", ">", "="]
 Ending = Literal["optimal", "infeasible", "stopped"]
 
+TOLERANCE = 1e-6
+"""A solver's value counts as whole, or as zero, within this."""
+
 _SOLVER_NAMES = {"cbc": mip.CBC, "highs": mip.HIGHS}
 _SHORTEST_SOLVE_S = 0.02
 _ROW_SLACK = 1e-3

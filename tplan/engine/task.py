@@ -27,7 +27,16 @@ class Finished:
     """A search pauses at the end of the stage "first plan"."""
 
 
-Message = PackedDesign | Bound | Finished
+@dataclass(frozen=True)
+class StepTaken:
+    """The end of a step of the search. The plans and bounds since the last one were its gains."""
+
+    name: str
+    seconds: float
+    """Of processor time."""
+
+
+Message = PackedDesign | Bound | StepTaken | Finished
 Emit = Callable[[Message], None]
 
 
@@ -43,5 +52,7 @@ class DesignTask:
     stage: Stage = "improvement"
     start: PackedDesign | None = None
     use_solver: bool = True
+    rounds: int | None = None
+    """A limit that, unlike the deadline, gives the same result on every machine."""
     attempt: str = field(default_factory=token_hex)
     """The same for the two stages of one search, so that a worker can go on where it paused."""

@@ -77,6 +77,10 @@ class Network:
                 changes[slots.stop] += 1
         return [max(pairs, 0) for pairs in accumulate(changes[:-1])]
 
+    def width(self, ghz: float | None) -> int:
+        """Return the slots that one channel takes. On a fixed grid a wavelength is one slot."""
+        return self.spectrum.width(ghz) if self.spectrum and ghz else 1
+
     def slots_lit(self, segment: Segment) -> list[range]:
         """The slots of each channel. On a fixed grid, wavelength w is slot w - 1."""
         if self.spectrum and segment.ghz:

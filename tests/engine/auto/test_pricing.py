@@ -12,7 +12,8 @@ from tplan.engine.auto.graph.disjoint_routes import disjoint_routes
 from tplan.engine.auto.instance.build import build_problem
 from tplan.engine.auto.instance.cost_step import CostStep
 from tplan.engine.auto.instance.itinerary import Itinerary, SegmentOption
-from tplan.engine.auto.pricing import batch_paths
+from tplan.engine.auto.instance.resources import ResourceVector
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.pricing.lagrangian import Lagrangian
 from tplan.engine.auto.pricing.multipliers import Multipliers
 from tplan.engine.auto.pricing.route_pool import RoutePool
@@ -47,15 +48,17 @@ def problem_with_rates(size, seed, noisy=False, **rules):
     return build_problem(parse_spec(document), "mixed")
 
 
-def random_prices(problem, rng):
+def random_prices(problem, rng, priced_spectrum=False):
     row_owners, nodes = np.nonzero(rng.random((len(problem.commodities), problem.size)) < 0.5)
     closed = rng.random(problem.size) < 0.2
-    return Multipliers(
-        rng.random(problem.size) / 4, closed, row_owners, nodes, rng.random(len(nodes))
+    racks, stop_prices = rng.random(problem.size) / 4, rng.random(len(nodes))
+    spectrum = (
+        rng.random(n) / 5 * priced_spectrum for n in (len(problem.topology.links), problem.size)
     )
+    return Multipliers(ResourceVector.of(racks, *spectrum), closed, row_owners, nodes, stop_prices)
 
 
-@pytest.mark.parametrize("method", ["matrices", "bitsets", "one by one"])
+@pytest.mark.parametrize("method", ["matrices", "bitsets"])
 @pytest.mark.parametrize(
     ("size", "priced_spectrum", "noisy"),
     [(24, False, False), (24, True, False), (24, True, True), (70, False, True)],
@@ -63,14 +66,9 @@ def random_prices(problem, rng):
 def test_array_pricing_equals_the_link_by_link_search(
     size, priced_spectrum, noisy, method, monkeypatch
 ):
-    monkeypatch.setattr(batch_paths, "_MOST_SUMS_IN_ARRAYS", 0 if method == "bitsets" else math.inf)
+    monkeypatch.setattr(SIZES, "max_array_sums", 0 if method == "bitsets" else math.inf)
     problem, rng = problem_with_rates(size, size, noisy), np.random.default_rng(1)
-    dense = method != "one by one"
-    vars(problem)["within_reach"] = replace(problem.within_reach, dense=dense)
-    prices = random_prices(problem, rng)
-    if priced_spectrum:
-        prices = replace(prices, spectrum=rng.random(len(problem.topology.links) + size) / 5)
-    links, transits = np.split(prices.spectrum, [-size]) if priced_spectrum else (None, None)
+    prices = random_prices(problem, rng, priced_spectrum)
     search = SingleSearch(problem.reach)
     value = lagrangian_of(problem).evaluate(prices)
     stop_prices = prices.stop_price_table(np.arange(len(problem.commodities)))
@@ -79,7 +77,7 @@ def test_array_pricing_equals_the_link_by_link_search(
     assert any(len(itinerary.arcs) > 2 for itinerary in itineraries)
     for itinerary in itineraries:
         index = itinerary.commodity
-        own = RoutingPrices(stop_prices[:, index].copy(), prices.racks, links, transits)
+        own = RoutingPrices(stop_prices[:, index].copy(), prices.resources)
         found = search.cheapest(problem.commodities[index], own)
         assert value.lower[index] == pytest.approx(found.price)
         assert Itinerary(index, found.chains).without_routes() == itinerary.without_routes()
@@ -103,10 +101,7 @@ RULES = [{"protection": "link"}, {"protection": "node"}, {"max_latency_ms": 6}]
 @pytest.mark.parametrize("rules", RULES)
 def test_placing_sites_along_known_routes_equals_the_search_that_found_them(rules, priced_spectrum):
     problem, rng = problem_with_rates(16, seed=3, **rules), np.random.default_rng(3)
-    prices = random_prices(problem, rng)
-    if priced_spectrum:
-        prices = replace(prices, spectrum=rng.random(len(problem.topology.links) + 16) / 5)
-    links, transits = np.split(prices.spectrum, [-16]) if priced_spectrum else (None, None)
+    prices = random_prices(problem, rng, priced_spectrum)
     value, search = lagrangian_of(problem).evaluate(prices), SingleSearch(problem.reach)
     itineraries = value.itineraries(np.ones(len(problem.commodities), dtype=bool))
     assert any(len(chain) > 2 for itinerary in itineraries for chain in itinerary.chains)
@@ -115,7 +110,7 @@ def test_placing_sites_along_known_routes_equals_the_search_that_found_them(rule
         stops = np.hstack(list(map(prices.stop_price_table, owners)))
         stops[prices.closed] = np.inf
         commodity = problem.commodities[index]
-        own = RoutingPrices(stops.T.copy(), prices.racks, links, transits)
+        own = RoutingPrices(stops.T.copy(), prices.resources)
         best = search.cheapest(commodity, own, splits=4096).price
         # The pool may swap the sides of a pair, which the search never does.
         assert value.lower[index] - 1e-9 <= value.upper[index] <= best + 1e-9
@@ -130,10 +125,10 @@ def test_the_pool_prices_one_more_site_as_opening_it_would():
     problem = problem_with_rates(16, seed=3, max_latency_ms=6)
     lagrangian, racks = lagrangian_of(problem), np.random.default_rng(4).random(16) / 4
     (batch,), pool, sites = lagrangian.batches, lagrangian.pool, np.arange(0, 16, 3)
-    prices, others = Multipliers.on_sites(problem, sites, racks), np.setdiff1d(range(16), sites)
+    prices, others = Multipliers.of_racks(problem, racks, sites), np.setdiff1d(range(16), sites)
     before, gains = pool.known(batch, prices).prices, 0
     for node, through in zip(others, pool.through(batch, prices, others), strict=True):
-        opened = Multipliers.on_sites(problem, np.append(sites, node), racks * ~prices.closed)
+        opened = Multipliers.of_racks(problem, racks * ~prices.closed, np.append(sites, node))
         assert np.minimum(before, through) == pytest.approx(pool.known(batch, opened).prices)
         gains += (through < before).sum()
     assert gains
@@ -150,7 +145,7 @@ def test_the_two_unit_flow_finds_the_shortest_pair_that_the_search_does(protecti
     for commodity in problem.commodities[:30]:
         ends = commodity.source, commodity.target
         routes = disjoint_routes(topology, *ends, (), protection == "node")
-        by_km = RoutingPrices(np.full(16, np.inf), links=km)
+        by_km = RoutingPrices(np.full(16, np.inf), problem.no_prices.with_links(km))
         best = search.cheapest(replace(commodity, options=(free,)), by_km, splits=4096).price
         assert (sum(map(topology.km_of, routes)) or math.inf) == pytest.approx(best)
         assert all(topology.nodes_along(ends[0], route)[-1] == ends[1] for route in routes)

@@ -66,7 +66,7 @@ def ring_of_transparent_demands(size, wavelengths):
 def test_ejection_packs_what_first_fit_cannot_and_the_same_way_compiled_or_not(monkeypatch):
     results = []
     for interpreted_steps in (10**12, 0):
-        monkeypatch.setattr(compiled, "_MOST_STEPS_INTERPRETED", interpreted_steps)
+        monkeypatch.setattr(parameters.SIZES, "max_interpreted_steps", interpreted_steps)
         monkeypatch.setattr(compiled, "_MOST_SECONDS_INTERPRETED", interpreted_steps)
         context = ring_of_transparent_demands(12, wavelengths=19)._context
         assert colour(context, context.lagrangian.transparent, patience=0)[1]
@@ -92,8 +92,8 @@ def test_the_bound_feels_the_spectrum_without_the_master():
     slim = {"name": "slim", "cost": 2, "ghz": 25, "reach_km": 5000}
     search = search_of(flexible(document, 800, cheap, slim), "mixed")
     search.find_first_plan()
-    scarcity, incumbent = search._scarcity, search._incumbent
+    rationing, incumbent = search.rationing, search.incumbent
     unaware = incumbent.bound
     incumbent.cost += 100  # Keeps the search from ending.
-    scarcity.choose_sites(parameters.SCHEDULE.round_climb.first, dives=0)
+    rationing.choose_sites(parameters.SCHEDULE.round_climb.first, dives=0)
     assert unaware == 40 and unaware + 3 < incumbent.bound <= incumbent.cost - 100

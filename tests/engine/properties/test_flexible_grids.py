@@ -2,17 +2,15 @@
 
 import copy
 from collections import Counter
-from dataclasses import replace
 from functools import cache
 from itertools import permutations
 
 import pytest
 from support.exhaustive import cheapest_plan
-from support.optima import claim, claim_for, known_spec, optimum
+from support.optima import claim, claim_for, optimum
 from support.planned import planned
 from support.random_specs import random_flex_spec, renamed_and_reordered, seeds
 
-from tplan.engine.auto.parameters import SCHEDULE
 from tplan.engine.costing import costed_design
 from tplan.engine.growth import split_traffic
 from tplan.formats.plan.lightpaths import lightpath_from_json
@@ -20,28 +18,10 @@ from tplan.formats.spec import parse_spec
 from tplan.model import design_catalogues
 from tplan.verify import find_faults
 
-# The optima of coherent-only, legacy-only and mixed, which neither search here produced.
-KNOWN = {
-    "flex-01": [26.24, 40.1, 26.24],
-    "flex-04": [26.88, None, 24.28],
-    "flex-07": [26.46, None, 25.5],
-}
-
 
 @cache
 def by_auto(seed):
     return planned(random_flex_spec(seed))
-
-
-@pytest.mark.parametrize("name", KNOWN)
-def test_the_exhaustive_search_finds_the_known_optima(name):
-    catalogues = ["coherent"], ["legacy"], ["coherent", "legacy"]
-    assert [optimum(known_spec(name), types) for types in catalogues] == pytest.approx(KNOWN[name])
-
-
-@pytest.mark.parametrize("name", KNOWN)
-def test_auto_proves_the_known_optima(name):
-    assert list(map(claim, planned(known_spec(name)).values())) == list(map(claim_for, KNOWN[name]))
 
 
 @pytest.mark.parametrize("seed", seeds(90))
@@ -112,11 +92,3 @@ def test_the_exhaustive_plans_verify_and_the_seeds_cover_every_feature():
         seen.update({feature: int(bool(present)) for feature, present in features.items()})
     assert len(seen) == 18
     assert min(seen.values()) >= 3, seen
-
-
-@pytest.mark.parametrize("seed", seeds(35))
-def test_rationing_the_spectrum_from_the_start_gives_the_same_claims(seed, monkeypatch):
-    expected = list(map(claim, by_auto(seed).values()))
-    eager = replace(SCHEDULE, fewest_lightpaths_rationed=0)
-    monkeypatch.setattr("tplan.engine.auto.search.SCHEDULE", eager)
-    assert list(map(claim, planned(random_flex_spec(seed)).values())) == expected

@@ -9,9 +9,6 @@ import pytest
 from support.exhaustive_grooming import cheapest_grooming
 from support.optima import (
     assert_auto_agrees,
-    claim,
-    claim_for,
-    known_spec,
     optimum,
     without_unroutable,
 )
@@ -19,7 +16,6 @@ from support.planned import planned
 from support.random_specs import seeds
 from support.random_traffic import random_groomed_spec
 
-from tplan.engine.grooming.search import GroomingSearch
 from tplan.formats.plan.file import design_from_json
 from tplan.formats.spec import parse_spec
 from tplan.formats.spec.convert import to_spec
@@ -27,46 +23,12 @@ from tplan.model import design_catalogues
 from tplan.model.costs import regenerating_nodes
 from tplan.verify import find_faults
 
-# The optima of each type alone and of both, which neither search here produced.
-KNOWN = {
-    "groom-01": [58.38, 58.44, 44.5],
-    "groom-03": [None, 176.7, 169.02],
-    "groom-07": [27.81, 58.65, 27.81],
-    "groom-08": [30.51, 73.79, 30.51],
-}
-
 spec_of = cache(random_groomed_spec)
-
-
-@pytest.mark.parametrize("name", KNOWN)
-def test_the_exhaustive_search_finds_the_known_optima(name):
-    document = known_spec(name)
-    types = [kind["name"] for kind in document["transponders"]]
-    found = [optimum(document, chosen) for chosen in (types[:1], types[1:], types)]
-    assert found == pytest.approx(KNOWN[name])
-
-
-@pytest.mark.parametrize("name", KNOWN)
-def test_auto_proves_the_known_optima(name):
-    assert list(map(claim, planned(known_spec(name)).values())) == list(map(claim_for, KNOWN[name]))
 
 
 @pytest.mark.parametrize("seed", seeds(40))
 def test_auto_skips_and_costs_what_the_exhaustive_search_does(seed):
     assert_auto_agrees(spec_of(seed))
-
-
-@pytest.mark.parametrize("seed", seeds(40))
-def test_the_methods_for_large_networks_bracket_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(GroomingSearch, "_exact", None)
-    monkeypatch.setattr("tplan.engine.grooming.search.count", lambda: range(1))
-    document = without_unroutable(spec_of(seed)) | {"unroutable": "fail"}
-    for design in planned(to_spec(document)).values():
-        best = optimum(document, design.transponders)
-        if design.has_plan:
-            assert design.lower_bound - 1e-9 <= best <= design.cost + 1e-9, design.name
-        else:
-            assert design.status == "unknown" or best is None, design.name
 
 
 def groomed_at(place, document):

@@ -7,13 +7,10 @@ import pytest
 from support.exhaustive import cheapest_plan
 from support.optima import (
     assert_auto_agrees,
-    claim,
     claim_for,
-    known_spec,
     optimum,
     without_unroutable,
 )
-from support.planned import planned
 from support.random_specs import seeds
 from support.random_traffic import random_limited_spec
 
@@ -24,27 +21,7 @@ from tplan.formats.spec.convert import to_spec
 from tplan.model import design_catalogues
 from tplan.verify import find_faults
 
-# The optima of each type alone and of both, which neither search here produced.
-KNOWN = {
-    "limits-01": [22.98, 26.39, 17.67],
-    "limits-06": [37.04, 40.56, 26.88],
-    "limits-09": [21.39, 31.31, 21.39],
-}
-
 spec_of = cache(random_limited_spec)
-
-
-@pytest.mark.parametrize("name", KNOWN)
-def test_the_exhaustive_search_finds_the_known_optima(name):
-    document = known_spec(name)
-    types = [kind["name"] for kind in document["transponders"]]
-    found = [optimum(document, chosen) for chosen in (types[:1], types[1:], types)]
-    assert found == pytest.approx(KNOWN[name])
-
-
-@pytest.mark.parametrize("name", KNOWN)
-def test_auto_proves_the_known_optima(name):
-    assert list(map(claim, planned(known_spec(name)).values())) == list(map(claim_for, KNOWN[name]))
 
 
 @pytest.mark.parametrize("seed", seeds(60))

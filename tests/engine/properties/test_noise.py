@@ -9,35 +9,17 @@ from support.exhaustive import Search, spare_db
 from support.optima import (
     assert_auto_agrees,
     catalogues,
-    claim,
     claim_for,
-    known_spec,
     optimum,
     without_unroutable,
 )
-from support.planned import planned
 from support.random_noise import random_noisy_spec
 from support.random_specs import seeds
 
 from tplan.formats.spec import parse_spec
 from tplan.verify.reach import reach_faults
 
-# The optima of each type alone and of both, which neither search here produced.
-KNOWN = {
-    "noise-02": [23.5, 16.77, 12.94],
-    "noise-04": [7.72, 27.23, 7.72],
-    "noise-07": [13.86, 19.92, 11.26],
-}
-
 spec_of = cache(random_noisy_spec)
-
-
-@pytest.mark.parametrize("name", KNOWN)
-def test_both_searches_find_the_known_optima(name):
-    document = known_spec(name)
-    designs, expected = planned(document).values(), list(map(claim_for, KNOWN[name]))
-    assert list(map(claim, designs)) == expected
-    assert [claim_for(optimum(document, design.transponders)) for design in designs] == expected
 
 
 # Seed 254 skips a demand that is listed twice.

@@ -36,20 +36,6 @@ def test_auto_equals_the_exhaustive_search_and_mixed_never_loses(seed):
             assert designs["mixed"].cost <= design.cost
 
 
-@pytest.mark.parametrize("seed", seeds(40))
-def test_pricing_every_commodity_singly_gives_the_same_claims(seed, monkeypatch):
-    expected = list(map(claim, by_auto(seed).values()))
-    monkeypatch.setattr("tplan.engine.auto.instance.build.is_priced_singly", lambda *_: True)
-    assert list(map(claim, planned(random_spec(seed)).values())) == expected
-
-
-@pytest.mark.parametrize("seed", seeds(30))
-def test_pricing_over_sets_of_bits_gives_the_same_claims(seed, monkeypatch):
-    expected = list(map(claim, by_auto(seed).values()))
-    monkeypatch.setattr("tplan.engine.auto.pricing.batch_paths._MOST_SUMS_IN_ARRAYS", 0)
-    assert list(map(claim, planned(random_spec(seed)).values())) == expected
-
-
 @pytest.mark.parametrize("seed", seeds(35))
 def test_renaming_and_reordering_leave_the_optimum_alone(seed):
     renamed = planned(renamed_and_reordered(random_spec(seed), seed))

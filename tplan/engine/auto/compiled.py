@@ -14,10 +14,9 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 from tplan.engine.auto.graph.arrays import Ints
 from tplan.engine.auto.kernel_cache import compile_safely
+from tplan.engine.auto.parameters import SIZES
 from tplan.util.memory import is_caused_by_lack_of_memory
 
-# Python takes about as long over so many simple steps as numba does to load.
-_MOST_STEPS_INTERPRETED = 1_000_000
 # The steps are only a guess.
 _MOST_SECONDS_INTERPRETED = 0.4
 _SHARE_ONCE_LOADED = 0.1
@@ -51,7 +50,7 @@ class Kernel(Generic[_Arguments, _Result]):
         """The function, for a call that will take roughly so many simple steps."""
         self._steps += steps
         share = _SHARE_ONCE_LOADED if "numba" in sys.modules else 1
-        has_many_steps = self._steps > share * _MOST_STEPS_INTERPRETED
+        has_many_steps = self._steps > share * SIZES.max_interpreted_steps
         if has_many_steps or self._seconds > share * _MOST_SECONDS_INTERPRETED:
             return _dispatcher(self._function)
         return self._interpreted

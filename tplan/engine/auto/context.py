@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from tplan.engine.auto.clock import Clock
-from tplan.engine.auto.graph.arrays import Floats
 from tplan.engine.auto.instance.cost_step import CostStep
 from tplan.engine.auto.instance.problem import Problem
+from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.auto.pricing.lagrangian import Lagrangian
 from tplan.engine.auto.pricing.priced_routes import PricedRoutes
 from tplan.engine.auto.pricing.route_pool import RoutePool
@@ -37,7 +37,7 @@ class Context:
     def lagrangian(self) -> Lagrangian:
         return Lagrangian(self.problem, self.clock, RoutePool(self.problem, self.clock))
 
-    def with_spectrum_prices(self, prices: Floats) -> "Context":
+    def with_spectrum_prices(self, prices: ResourceVector) -> "Context":
         """A twin in which every route pays these prices as if they were costs."""
         routes = PricedRoutes(self.problem, prices, self.clock)
         tables = routes.tables(self.lagrangian.chain_pricer.free_routes)

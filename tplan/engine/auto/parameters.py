@@ -50,11 +50,7 @@ class Schedule:
     """Larger steps would outrun the pool of pairs."""
     master_work: int = 300_000
     """Rows and columns, summed over the solves of one round."""
-    most_linking_rows: int = 6000
-    """With more, one solve of the master takes longer than subgradient steps need to match it."""
-    fewest_lightpaths_rationed: int = 24
-    first_reroutings: int = 300
-    round_reroutings: int = 300
+    reroutings: int = 300
     most_cover_steps: int = 3000
     separator_solves: int = 10
     mip_nodes: int = 500
@@ -155,8 +151,6 @@ class PackingParameters:
     """Added to the number of segments, when patience is counted."""
     patience_of_an_offer: int = 4
     patience_to_pack_low: int = 8
-    most_cells: int = 10_000_000
-    """Beyond this, packing low would take more memory than the rest of the search."""
 
 
 @dataclass(frozen=True)
@@ -165,16 +159,13 @@ class RationingParameters:
     """For the widest segment on the fullest link, where the cheapest item costs 1."""
     least_gain: float = 0.02
     """In slight prices. Smaller gains only even out the load a little further."""
-    reserve_price: float = 1
-    """For the widest segment, in dearest segments."""
     unserved_penalty: float = 20
     first_reserve: float = 0.02
     most_reserve: float = 0.4
     share_searched: float = 0.3
     """Of the pooled commodities in each round, and all of them when that finds nothing."""
-    price_of_overload: float = 1
-    """In greedy rounding, for the square of the slots too many."""
     weight_of_a_rack: float = 1000
+    """In greedy rounding, against a link, for the square of the overload."""
     rounding_passes: int = 3
     attempts_per_round: int = 5
     patience: int = 20
@@ -185,6 +176,44 @@ class RationingParameters:
     failed_drops: int = 3
 
 
+@dataclass
+class SizeThresholds:
+    """The sizes at which another code path takes over. The property tests force each one on."""
+
+    max_dense_nodes: int = 1024
+    """A node × node table of this size takes 8 MB. Beyond it, all commodities are priced singly,"""
+    dense_nodes_per_commodity: int = 1
+    """unless they are so many that their own tables are as large."""
+    max_array_sums: float = 1.5e8
+    """Pricing on arrays takes about as long over so many sums as numba does to load."""
+    max_interpreted_steps: float = 1e6
+    """So does a kernel over so many simple steps, as plain Python."""
+    max_table_cells: int = 1 << 22
+    cached_cells: int = 1 << 17
+    """Temporary arrays of this many numbers stay in the processor's cache."""
+    sources_at_once: int = 64
+    commodities_at_once: int = 1000
+    max_sites_opened_singly: int = 8
+    max_columns_reopened: int = 2500
+    max_linking_rows: int = 6000
+    """With more, one solve of the master takes longer than subgradient steps need to match it."""
+    min_lightpaths_rationed: int = 24
+    max_mip_variables: int = 30_000
+    max_packing_cells: int = 10_000_000
+    """Beyond this, packing low would take more memory than the rest of the search."""
+    max_paused_cells: int = 100_000
+    """A worker keeps no paused searches beyond this, but starts them again."""
+    max_service_sets: int = 3000
+    """For the exact model of grooming."""
+    max_packings_per_pair: int = 200
+    max_ends_arcs: int = 60_000
+    max_hub_bound_work: float = 3e8
+    """Flows times pairs of nodes, beyond which one step takes a good part of a second."""
+    max_levels: int = 48
+    max_load_cells: int = 256
+
+
+SIZES = SizeThresholds()
 SCHEDULE = Schedule()
 SUBGRADIENT = SubgradientParameters()
 SITES = SiteParameters()

@@ -11,6 +11,7 @@ from tplan.engine.auto.clock import Clock
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Flags, Floats
 from tplan.engine.auto.instance.problem import Problem
+from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.grooming.layout import Path
 from tplan.engine.grooming.packing import Cargo, gbps_of
 from tplan.engine.grooming.services import Pair, split_services
@@ -29,10 +30,8 @@ class Case:
         self.cargo: dict[Pair, list[Cargo]] = defaultdict(list)
         for group in self.services.groups:
             self.cargo[group.pair].append(Cargo(group.gbps, group.count, group.terms))
-        prices, index = (
-            price_list(spec),
-            {n.id: place for place, n in enumerate(spec.network.nodes)},
-        )
+        prices = price_list(spec)
+        index = {node.id: number for number, node in enumerate(spec.network.nodes)}
         may_change = any(group.may_change for group in self.services.groups)
         hubs = (node.id for node in spec.network.nodes if node.hub and may_change)
         hub_prices = {index[node]: exact(prices.get(Item("hub", node), 0)) for node in hubs}
@@ -66,13 +65,15 @@ class Case:
 
     @cached_property
     def siteless(self) -> Tariff:
-        stops = np.where(self.problem.free_sites, 0, np.inf)
+        stops = np.where(self.problem.sites.free, 0, np.inf)
         return Tariff(self.levels, self.places, stops, self.clock)
 
-    def likely(self, is_site: Flags, share: float, spectrum_prices: Floats | None) -> Tariff:
+    def likely(
+        self, is_site: Flags, share: float, spectrum_prices: ResourceVector | None
+    ) -> Tariff:
         """A guess at real costs: a stop elsewhere than at these sites pays a share of a new one."""
         problem = self.problem
-        stops = problem.free_stops + np.where(is_site, 0, share * problem.site_cost)
+        stops = problem.free_stops + np.where(is_site, 0, share * problem.sites.cost)
         limits = (node.site.max_transponders for node in problem.topology.nodes)
         racks = np.array([math.inf if limit is None else limit for limit in limits], dtype=float)
         room = racks - problem.installed_rack_use

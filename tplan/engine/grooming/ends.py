@@ -20,14 +20,13 @@ from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arc_table import ArcTable
 from tplan.engine.auto.graph.arrays import Floats
 from tplan.engine.auto.instance.cost_step import SolverScale
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.grooming.packing import Bin, Cargo, GaveUp, Packer, Packing
 from tplan.engine.grooming.services import PLAIN, Pair, Services
 from tplan.engine.grooming.tariff import Tariff
 from tplan.engine.mip import Program
 
 _STEPS_PER_PAIR = 5000
-_MOST_PACKINGS_PER_PAIR = 200
-_MOST_ARCS = 60_000
 _TIE = 1e-9
 
 
@@ -56,9 +55,9 @@ class EndsModel:
             packer = Packer(floor, pair, own, spare, _STEPS_PER_PAIR)
             try:
                 packings = list(
-                    islice(packer.cheaper_than(alone.cost), _MOST_PACKINGS_PER_PAIR + 1)
+                    islice(packer.cheaper_than(alone.cost), SIZES.max_packings_per_pair + 1)
                 )
-                if len(packings) > _MOST_PACKINGS_PER_PAIR:
+                if len(packings) > SIZES.max_packings_per_pair:
                     raise GaveUp
             except GaveUp:
                 least, packings = floor.least_for(pair, packer.volume), []
@@ -78,10 +77,10 @@ class EndsModel:
         if not self._choices:
             return self.bound, self.settled
         program, scale = context.new_program(), SolverScale(context.cost_step, cutoff)
-        for cost in context.problem.site_cost.tolist():
+        for cost in context.problem.facilities.cost.tolist():
             program.add_variable(scale.cost(cost), upper=1, integer=True)
         picks: dict[int, tuple[Pair, Packing]] = {}
-        arcs_left = _MOST_ARCS
+        arcs_left = SIZES.max_ends_arcs
         for pair, choice in self._choices.items():
             wanted: defaultdict[Bin, dict[int, float]] = defaultdict(dict)
             slack: defaultdict[Bin, float] = defaultdict(float)

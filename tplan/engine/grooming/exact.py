@@ -15,6 +15,7 @@ from typing import NamedTuple
 from tplan.engine.auto.bounds.compact_mip import CompactMip, Detail, TooLarge
 from tplan.engine.auto.instance.build import build_problem, most_km
 from tplan.engine.auto.instance.cost_step import SolverScale
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.grooming.case import Case
 from tplan.engine.grooming.layout import Layout, Path, Ride, seated
 from tplan.engine.grooming.services import Pair, Spare, Terms
@@ -23,7 +24,6 @@ from tplan.engine.mip import Program
 from tplan.model import MS_PER_KM, Demand
 
 _MOST_SETS_PER_PAIR = 600
-_MOST_SETS = 3000
 _MOST_LIGHTPATHS = 600
 
 
@@ -67,7 +67,7 @@ class ExactModel:
         for pair in pairs:
             riders = [t for t in range(len(self._travellers)) if self._directions(t, pair)]
             own_sets = math.prod(self._travellers[t].units + 1 for t in riders)
-            if own_sets > _MOST_SETS_PER_PAIR or (sets := sets + own_sets) > _MOST_SETS:
+            if own_sets > _MOST_SETS_PER_PAIR or (sets := sets + own_sets) > SIZES.max_service_sets:
                 raise TooLarge
             self._riders[pair] = riders
         self._patterns, self._candidates = list[_Pattern](), list[Demand]()

@@ -29,7 +29,6 @@ class Evaluation(NamedTuple):
     value: float
     subgradient: Floats
     """For each Gb/s: without the weights."""
-    reduced_hub_costs: Floats
     is_open: Flags
 
 
@@ -55,7 +54,7 @@ class _Layer:
         self.spare = case.spare_gbps(least_protection)
         cuts = self._add_cuts(case, np.abs(self.supply) @ self.gbps - self.spare.sum(axis=1))
         per_flow = np.tile(self.gbps, (size, 1))
-        passing = (1 - np.eye(size)) * float(case.levels.mode_rates[-1]) * HUB_BOUND.passing_weight
+        passing = (1 - np.eye(size)) * float(case.levels.mode_rates[-1])
         self.weights = np.hstack([per_flow, per_flow * self.may_change, passing, cuts])
         """The Gb/s that each row stands for, so that all multipliers are prices for one."""
 
@@ -107,7 +106,7 @@ class HubRelaxation:
         for (layer, own), (_, slope) in zip(self._split(point), self._split(gradient), strict=True):
             terms += self._solve(layer, own, may_open, is_open, slope)
         value = math.fsum(terms) - _ROUNDING * sum(map(abs, terms))
-        return Evaluation(value, gradient * (self.weights > 0), reduced, is_open)
+        return Evaluation(value, gradient * (self.weights > 0), is_open)
 
     def _split(self, table: Floats) -> list[tuple[_Layer, Floats]]:
         widths = np.cumsum([layer.weights.shape[1] for layer in self._layers])

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tplan.engine.auto.graph.arrays import Flags, Floats
+from tplan.engine.auto.graph.arrays import Flags
+from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.grooming.case import Case
 from tplan.engine.grooming.parameters import GROOMING
 from tplan.engine.grooming.tariff import Tariff
@@ -13,7 +14,7 @@ class Outlook:
 
     def __init__(self, case: Case) -> None:
         self._case = case
-        self._spectrum_prices: Floats | None = None
+        self._spectrum_prices: ResourceVector | None = None
         self._last: tuple[Flags, Tariff] | None = None
 
     @property
@@ -26,17 +27,19 @@ class Outlook:
             self._last = is_site, tariff
         return self._last[1]
 
-    def learn(self, prices: Floats | None, was_best: bool, has_plan: bool) -> None:
+    def learn(self, duals: ResourceVector | None, was_best: bool, has_plan: bool) -> None:
         """Given a plan, prices rise by small steps, and relax after a layout that did best."""
-        if prices is None or not prices.any():
+        if duals is None or not duals.spectrum.any():
             return
+        free = self._case.problem.no_prices
+        prices = duals.with_racks(free.racks).values
         levels = self._case.levels
         widest = max(option.width for option in levels.options(levels.rates[0]))
         step = GROOMING.spectrum_price_step if has_plan else GROOMING.urgent_price_step
         most = step * (self._case.cheapest_pair or 1) / widest
-        earlier = np.zeros_like(prices) if self._spectrum_prices is None else self._spectrum_prices
+        earlier = (self._spectrum_prices or free).values
         if was_best:
-            self._spectrum_prices = (earlier + np.minimum(prices, earlier + most)) / 2
+            blend = (earlier + np.minimum(prices, earlier + most)) / 2
         else:
-            self._spectrum_prices = earlier + prices * min(1, (most + earlier.max()) / prices.max())
-        self._last = None
+            blend = earlier + prices * min(1, (most + earlier.max()) / prices.max())
+        self._spectrum_prices, self._last = free.holding(blend), None

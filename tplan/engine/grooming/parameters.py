@@ -5,15 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class GroomingSchedule:
-    """A sweep is one move for each lot. All but the first amounts are multiplied by the effort."""
+    """A sweep is one move for each lot. Amounts are multiplied by the effort."""
 
-    first_sweeps: float = 1
     sets: int = 4
-    sweeps: float = 1
     last_sweeps: float = 10
     bound_stretches: int = 4
-    most_bound_work: float = 3e8
-    """Flows times pairs of nodes, beyond which one step takes a good part of a second."""
     mip_nodes: int = 2000
     packing_steps: int = 200
     site_share: float = 0.5
@@ -67,7 +63,6 @@ class HubBoundParameters:
     most_cells: float = 1e7
     """In the multipliers of all branches."""
     cut_weight: float = 0.3
-    passing_weight: float = 1
     most_cuts: int = 8
 
 

@@ -44,18 +44,16 @@ def ends_alone(case: Case) -> float:
     return float(least[ending > 1e-6].sum() / 2)
 
 
-def stranded(case: Case) -> list[tuple[int, str]]:
-    """The groups that no lightpaths could carry even in an empty network, each with the reason."""
-    found = []
-    for number, group in enumerate(case.services.groups):
+def why_stranded(case: Case) -> str | None:
+    """Return the reason, if no lightpaths could carry some service even in an empty network."""
+    for group in case.services.groups:
         if not _may_be_carried(case, group):
             demand = replace(group.demands[0], count=1)
             problem = build_problem(case.spec, case.name, Traffic((), (demand,)))
-            reason = why_unreachable(problem) or why_not_carried(
+            return why_unreachable(problem) or why_not_carried(
                 problem, problem.commodities[0], True
             )
-            found.append((number, reason or ""))
-    return found
+    return None
 
 
 def _may_be_carried(case: Case, group: Group) -> bool:

@@ -1,23 +1,21 @@
-"""A groomed design in; ever better plans and bounds out, until they meet or the time is up.
+"""Search one groomed design: the steps, in order, and when each applies.
 
-Each part proposes a layout, and the engine plans its lightpaths. What the engine claims for one
-layout says nothing of the others, so bounds come only from relaxations of the whole problem.
+Each heuristic proposes a layout, and `auto` plans its lightpaths. What `auto` claims for one layout
+says nothing of the others, so bounds come only from relaxations of the whole problem.
 """
 
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import count
 
 import numpy as np
 
 from tplan.engine.auto.bounds.compact_mip import Detail, TooLarge
-from tplan.engine.auto.clock import Clock
-from tplan.engine.auto.incumbent import SearchFinished
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reasons.naming import listed
-from tplan.engine.costing import type_names
+from tplan.engine.auto.steps import Step, SteppedSearch, always
 from tplan.engine.grooming.case import Case
 from tplan.engine.grooming.ends import EndsModel
 from tplan.engine.grooming.exact import ExactModel
@@ -25,186 +23,170 @@ from tplan.engine.grooming.hub_bound import HubBound
 from tplan.engine.grooming.hub_sets import HubSet, HubSets
 from tplan.engine.grooming.hubs import HubSearch, Routing
 from tplan.engine.grooming.layout import Layout, Path, lay_out, one_each
+from tplan.engine.grooming.layout_planner import LayoutPlanner, OpticalRun
 from tplan.engine.grooming.logical_network import LogicalNetwork
 from tplan.engine.grooming.outlook import Outlook
 from tplan.engine.grooming.packing import Cargo, Packer, Packing
 from tplan.engine.grooming.parameters import GROOMING
-from tplan.engine.grooming.relaxations import ends_alone, single_channels, stranded
-from tplan.engine.grooming.results import EngineRun, Results
+from tplan.engine.grooming.relaxations import ends_alone, single_channels, why_stranded
 from tplan.engine.grooming.services import Pair
 from tplan.engine.grooming.tariff import Tariff
-from tplan.engine.packed import PackedDesign
 from tplan.engine.task import DesignTask, Emit
-from tplan.model import Design, Spec
 
 log = logging.getLogger(__name__)
 
 
-class GroomingSearch:
-    """One design's search, which can pause after its first plan."""
+class GroomingSearch(SteppedSearch):
+    """Chooses the lightpaths that services share, and the hubs where they change lightpath."""
+
+    max_effort = GROOMING.most_effort
 
     def __init__(self, task: DesignTask, emit: Emit) -> None:
-        self._clock, self._emit = Clock(task.deadline), emit
+        super().__init__(task, emit)
         case = self._case = Case(task, self._clock)
-        self._results = Results(case, emit)
-        self._proves = task.use_solver and task.stage != "heuristics only"
+        self.cells = len(case.places) ** 2 * len(case.levels.rates)
+        self._planner = LayoutPlanner(case, emit)
+        incumbent = self.incumbent = self._planner.incumbent
         self._outlook = Outlook(case)
         self._routing: Routing | None = None
+        self._hub_bound: HubBound | None = None
         self._paths = case.direct_paths
         self._most_gbps = math.inf
-        """The largest lightpath to propose. It falls while the engine finds no room."""
-        self.cells = len(case.places) ** 2 * len(case.levels.rates)
+        """The largest lightpath to propose. It falls while `auto` finds no room."""
+        hubs, proves = bool(case.hub_costs), self._proves
+        self.first_steps = [
+            Step("start", always, self._start),
+            Step("hub search", lambda _: hubs and not self._exact, lambda _: self._choose_hubs(0)),
+            Step("direct layout", lambda _: not hubs or self._exact, self._try_direct),
+        ]
+        self.round_steps = [
+            Step("grooming at ends", lambda _: not hubs, self._groom_at_ends),
+            Step("single channels", lambda _: proves and not hubs and not self._exact, self._relax),
+            Step("exact grooming", lambda _: proves and self._exact, self._solve_exactly),
+            # A plan matters more than its bound.
+            Step("hub search", lambda _: hubs and self._lacks_room(), self._choose_hubs),
+            Step("hub bound", self._raises_hub_bound, self._raise_hub_bound),
+            Step("hub search", lambda _: hubs, self._choose_hubs),
+            Step("hubs for sites", lambda _: self._a_hub_is_cheaper(), self._try_hubs_for_sites),
+            Step("grooming at ends", lambda _: hubs and self._ends_may_win(), self._groom_at_ends),
+            Step("smaller lightpaths", self._needs_smaller, self._try_smaller_lightpaths),
+            Step("best layout", lambda _: incumbent.plan, self._improve_best_layout),
+        ]
+        self.last_steps = [Step("polish", lambda _: self._clock.seconds_left() > 0, self._polish)]
 
-    def find_first_plan(self) -> bool:
-        """Returns whether that already settles the design."""
-        return self._run(self._begin)
+    # When steps apply
 
-    def improve(self, deadline: float) -> bool:
-        self._clock.move_to(deadline)
-        return self._run(self._rounds)
+    def _lacks_room(self) -> bool:
+        return math.isinf(self.incumbent.cost) and self._outlook.is_scarce
 
-    def _run(self, stage: Callable[[], None]) -> bool:
-        case, results = self._case, self._results
-        try:
-            stage()
-        except SearchFinished:
-            if math.isinf(results.cost):
-                reason = results.reason or _no_way_to_share(case.spec)
-                types = type_names(case.spec, case.name)
-                self._emit(PackedDesign(Design(case.name, types, "infeasible", reason=reason)))
-            elif results.best_run:
-                results.best_run.advance(rounds=0)  # Takes the detours out.
-            return True
-        return False
+    def _raises_hub_bound(self, effort: int) -> bool:
+        case = self._case
+        is_small = len(case.cargo) * len(case.places) ** 2 <= SIZES.max_hub_bound_work
+        is_wanted = self._task.stage != "heuristics only" or effort == 1
+        return bool(case.hub_costs) and is_small and is_wanted
 
-    def _begin(self) -> None:
-        case, results = self._case, self._results
-        if case.task.start and case.task.start.summary.has_plan:
-            results.take(case.task.start.unpacked())
+    def _a_hub_is_cheaper(self) -> bool:
+        """Say whether some site of the best plan costs more than a hub at its node."""
+        hub_costs, site_costs = self._case.hub_costs, self._case.problem.sites.cost
+        return any(
+            self._planner.is_site[n] and cost < site_costs[n] for n, cost in hub_costs.items()
+        )
+
+    def _ends_may_win(self) -> bool:
+        return self.incumbent.would_gain(self._ends.bound)
+
+    def _needs_smaller(self, effort: int) -> bool:
+        return math.isinf(self.incumbent.cost) or self._most_gbps < math.inf or effort == 1
+
+    # What they do
+
+    def _start(self, effort: int) -> None:
+        """Take any plan that the task brings, and the verdicts and the bound that need no search."""
+        case, start = self._case, self._task.start
+        if start and start.summary.has_plan:
+            self._planner.offer(start.unpacked(), None)
         if not case.services.groups:
-            results.realise(Layout((), (), 0), rounds=0)
-        for _, results.reason in stranded(case)[:1]:
-            results.raise_bound(math.inf)
-        results.raise_bound(ends_alone(case))
-        if case.hub_costs and not self._exact:
-            self._choose_hubs(effort=0)
-        else:
-            self._try(case.direct_paths, rounds=None)
+            self._planner.plan(Layout((), (), 0), rounds=0)
+        self.incumbent.rule_out(why_stranded(case))
+        self.incumbent.raise_bound(ends_alone(case))
 
-    def _rounds(self) -> None:
-        case, results = self._case, self._results
-        for number in count():
-            self._clock.check()
-            effort = min(2**number, GROOMING.most_effort)
-            log.info("grooming round %d", number + 1)
-            if not case.hub_costs:
-                self._groom_at_ends(effort)
-            if self._exact and self._proves:
-                self._solve_exactly(self._exact, effort)
-            if case.hub_costs:
-                if math.isinf(results.cost) and self._outlook.is_scarce:
-                    self._choose_hubs(effort)  # A plan matters more than its bound.
-                self._raise_hub_bound(effort)
-                self._choose_hubs(effort)
-                self._try_hubs_for_sites(effort)
-                if results.would_gain(self._ends.bound):
-                    self._groom_at_ends(effort)
-            if math.isinf(results.cost) or self._most_gbps < math.inf or not number:
-                self._try_smaller_lightpaths(rounds=min(number, 2))
-            if results.best_run:
-                results.best_run.advance(rounds=min(number, 1))
-                results.raise_bound(results.bound)
+    def _try_direct(self, effort: int) -> None:
+        self._try(self._case.direct_paths, rounds=None)
 
     def _groom_at_ends(self, effort: int) -> None:
-        """With hubs this only looks for plans."""
-        case, results, known = self._case, self._results, self._ends.settled
-        bound = self._ends.bound
-        if not case.hub_costs:
-            results.raise_bound(bound)
+        """Give each service one lightpath. With hubs allowed, that model's bound does not hold."""
+        case, incumbent = self._case, self.incumbent
+        bound, known = self._ends.bound, self._ends.settled
+        incumbent.raise_bound(0 if case.hub_costs else bound)
         if case.task.use_solver:
             with suppress(TooLarge):
-                bound, known = self._ends.solve(
-                    case.context, results.cost, GROOMING.mip_nodes * effort
-                )
-        if not case.hub_costs:
-            results.raise_bound(bound)
-        if results.would_gain(bound):
+                max_nodes = GROOMING.mip_nodes * effort
+                bound, known = self._ends.solve(case.context, incumbent.cost, max_nodes)
+        incumbent.raise_bound(0 if case.hub_costs else bound)
+        if incumbent.would_gain(bound):
             self._try(
-                case.direct_paths,
-                effort.bit_length(),
-                {} if self._outlook.is_scarce else known,
+                case.direct_paths, effort.bit_length(), {} if self._outlook.is_scarce else known
             )
-        if not case.hub_costs and self._proves and not self._exact:
-            self._relaxation.advance(rounds=1)
-            results.raise_bound(results.bound)
 
-    def _solve_exactly(self, model: ExactModel, effort: int) -> None:
-        results, limited = self._results, any(self._case.problem.grid.sizes)
-        details: tuple[Detail, ...] = ("loads", "wavelengths") if limited else ("none",)
-        for detail in details:
-            try:
-                bound, layout = model.solve(detail, results.cost, GROOMING.mip_nodes * effort**2)
-            except TooLarge:
-                return
-            self._clock.check()
-            # A verdict that contradicts a plan in hand is the solver's error.
-            if bound <= results.cost:
-                results.raise_bound(bound)
-            if layout and results.would_gain(bound):
-                results.realise(layout, rounds=2 + effort)
+    def _relax(self, effort: int) -> None:
+        self._relaxation.advance(rounds=1)
+        self.incumbent.raise_bound()
+
+    def _solve_exactly(self, effort: int) -> None:
+        assert self._exact
+        incumbent, limited = self.incumbent, any(self._case.problem.grid.sizes)
+        details: list[Detail] = ["loads", "wavelengths"] if limited else ["none"]
+        with suppress(TooLarge):
+            for detail in details:
+                max_nodes = GROOMING.mip_nodes * effort**2
+                bound, layout = self._exact.solve(detail, incumbent.cost, max_nodes)
+                self._clock.check()
+                incumbent.take_solver_bound(bound)
+                if layout and incumbent.would_gain(bound):
+                    self._planner.plan(layout, rounds=2 + effort)
 
     def _raise_hub_bound(self, effort: int) -> None:
-        case, results = self._case, self._results
-        if self._hub_bound and (case.task.stage != "heuristics only" or effort == 1):
-            target = min(results.cost, self._routing.cost if self._routing else math.inf)
-            for _ in range(GROOMING.bound_stretches * math.ceil(effort**0.5)):
-                if not self._hub_bound.climb(target):
-                    break
-                results.raise_bound(self._hub_bound.bound)
+        bound = self._hub_bound = self._hub_bound or HubBound(self._case)
+        target = min(self.incumbent.cost, self._routing.cost if self._routing else math.inf)
+        for _ in range(GROOMING.bound_stretches * math.ceil(effort**0.5)):
+            if not bound.climb(target):
+                break
+            self.incumbent.raise_bound(bound.bound)
 
     def _choose_hubs(self, effort: int) -> None:
-        """With no effort, quickly and from nothing."""
+        """Anneal the routing over sets of hubs near the present one, and plan the best."""
         logical, routing = self._logical, self._routing
         logical.reprice(self._tariff())
         search, hub_sets = HubSearch(self._case, logical), HubSets(self._case, logical)
         if routing is None:
-            routing = self._routing = search.best_of(
-                hub_sets.shortlist(), None, GROOMING.first_sweeps
-            )
+            routing = search.best_of(hub_sets.shortlist(), None, sweeps=1)
         else:
             sets = [routing.hubs, *hub_sets.near(routing.hubs, GROOMING.sets), *self._wanted_hubs()]
-            routing = search.best_of(sets, routing, GROOMING.sweeps * effort**0.5)
-            routing = self._routing = search.anneal(
-                routing.hubs, routing, GROOMING.last_sweeps * effort
-            )
+            routing = search.best_of(sets, routing, sweeps=effort**0.5)
+            routing = search.anneal(routing.hubs, routing, GROOMING.last_sweeps * effort)
         estimate = routing.cost * self._case.problem.money
         log.info("%d hubs, for an estimate of %.6g", len(routing.hubs), estimate)
-        self._paths = search.paths_of(routing)
-        if self._results.would_gain(routing.cost) or self._outlook.is_scarce:
+        self._routing, self._paths = routing, search.paths_of(routing)
+        if self.incumbent.would_gain(routing.cost) or self._outlook.is_scarce:
             self._try(self._paths, rounds=0 if effort else None)
-            if math.isinf(self._results.cost):
+            if math.isinf(self.incumbent.cost):
                 logical.spread_out()
 
     def _try_hubs_for_sites(self, effort: int) -> None:
-        """The tariff takes the plan's sites as paid for, and so would never give one up."""
-        case, results, logical = self._case, self._results, self._logical
-        sites = np.flatnonzero(results.is_site * case.problem.site_cost).tolist()
-        if not any(
-            case.hub_costs.get(node, math.inf) < case.problem.site_cost[node] for node in sites
-        ):
-            return
-        logical.reprice(case.likely(case.problem.free_sites, 1, None))
+        """Price every site in full, as the usual cost table takes the plan's sites as paid for."""
+        case, incumbent, logical = self._case, self.incumbent, self._logical
+        logical.reprice(case.likely(case.problem.sites.free, 1, None))
         search, hub_sets = HubSearch(case, logical), HubSets(case, logical)
-        first = search.best_of(hub_sets.shortlist(), None, GROOMING.first_sweeps)
+        first = search.best_of(hub_sets.shortlist(), None, sweeps=1)
         sets = [first.hubs, *hub_sets.near(first.hubs, GROOMING.sets)]
-        routing, before = search.best_of(sets, first, GROOMING.sweeps * effort**0.5), results.cost
-        if results.would_gain(routing.cost):
+        routing, before = search.best_of(sets, first, sweeps=effort**0.5), incumbent.cost
+        if incumbent.would_gain(routing.cost):
             self._try(search.paths_of(routing), rounds=0)
-        if results.cost < before:
+        if incumbent.cost < before:
             self._routing = routing
 
     def _wanted_hubs(self) -> list[HubSet]:
-        """Those that the bound leans on most."""
+        """List sets of the hubs that the Lagrangian bound opens most."""
         if self._hub_bound is None or self._routing is None:
             return []
         values = self._hub_bound.hub_values
@@ -212,24 +194,35 @@ class GroomingSearch:
         sizes = len(self._routing.hubs), len(self._routing.hubs) + 1, round(values.sum())
         return [frozenset(ranking[:size]) for size in sizes]
 
-    def _try_smaller_lightpaths(self, rounds: int) -> None:
-        """They fit where large ones do not. The last resort is one for each service."""
-        case, results = self._case, self._results
+    def _try_smaller_lightpaths(self, effort: int) -> None:
+        """Halve the largest rate, since small lightpaths fit where large ones do not.
+
+        The last resort is one lightpath for each service.
+        """
+        case, incumbent, rounds = self._case, self.incumbent, min(effort // 2, 2)
         alone = sum(
             case.floor.cost(g.pair, g.terms, case.levels.at(g.gbps)) * g.count
             for g in case.services.groups
         )
-        if math.isinf(results.cost):
+        if math.isinf(incumbent.cost):
             self._most_gbps = min(self._most_gbps / 2, float(case.levels.rates[-1]))
             self._try(self._paths, rounds)
-        if results.would_gain(alone) and (
-            results.cost < math.inf or self._most_gbps < case.levels.rates[0]
-        ):
-            results.realise(one_each(case.spec, case.services), rounds)
+        is_due = incumbent.cost < math.inf or self._most_gbps < case.levels.rates[0]
+        if is_due and incumbent.would_gain(alone):
+            self._planner.plan(one_each(case.spec, case.services), rounds)
+
+    def _improve_best_layout(self, effort: int) -> None:
+        self.incumbent.plan.advance(rounds=min(effort - 1, 1))
+        self.incumbent.raise_bound()
+
+    def _polish(self, effort: int) -> None:
+        if self.incumbent.plan:
+            self.incumbent.plan.advance(rounds=0)
 
     def _try(
         self, paths: Sequence[Path], rounds: int | None, known: dict[Pair, Packing] | None = None
     ) -> None:
+        """Pack these paths into lightpaths, plan those, and learn from the duals."""
         case, tariff = self._case, self._tariff()
 
         def pack(pair: Pair, cargo: list[Cargo]) -> Packing:
@@ -237,25 +230,30 @@ class GroomingSearch:
                 return known[pair]
             self._clock.check()
             spare = case.services.spare.get(pair, ())
-            packing = Packer(tariff, pair, cargo, spare, GROOMING.packing_steps).cheapest(
-                self._most_gbps
-            )
-            if (
-                math.isinf(packing.cost)
-                and self._routing
-                and any(c.terms.protection for c in cargo)
-            ):
+            packer = Packer(tariff, pair, cargo, spare, GROOMING.packing_steps)
+            packing = packer.cheapest(self._most_gbps)
+            is_protected = any(each.terms.protection for each in cargo)
+            if math.isinf(packing.cost) and self._routing and is_protected:
                 self._logical.bar_protection(pair)
             return packing
 
         layout = lay_out(case.spec, case.services, paths, pack)
         if layout.estimate < math.inf:
-            run = self._results.realise(layout, rounds)
-            best = self._results.best_run
-            self._outlook.learn(run.spectrum_prices, run is best, has_plan=best is not None)
+            run, best = self._planner.plan(layout, rounds), self.incumbent.plan
+            self._outlook.learn(run.duals, run is best, has_plan=best is not None)
 
     def _tariff(self) -> Tariff:
-        return self._outlook.tariff(self._results.is_site)
+        return self._outlook.tariff(self._planner.is_site)
+
+    def _why_infeasible(self) -> str:
+        network, limits = self._task.spec.network, []
+        if any(node.site.max_transponders is not None for node in network.nodes):
+            limits.append("rack space")
+        if network.spectrum or any(link.wavelengths for link in network.links):
+            limits.append("spectrum" if network.spectrum else "wavelengths")
+        if any(demand.max_latency_ms is not None for demand in self._task.spec.demands):
+            limits.append("limits on latency")
+        return f"However the services share lightpaths, they do not all fit the {listed(limits)}."
 
     @cached_property
     def _ends(self) -> EndsModel:
@@ -269,25 +267,9 @@ class GroomingSearch:
         return None
 
     @cached_property
-    def _relaxation(self) -> EngineRun:
-        return EngineRun(self._case, single_channels(self._case), self._results.take_claims)
+    def _relaxation(self) -> OpticalRun:
+        return OpticalRun(self._case, single_channels(self._case), self._planner.take_claims)
 
     @cached_property
     def _logical(self) -> LogicalNetwork:
         return LogicalNetwork(self._case, self._tariff())
-
-    @cached_property
-    def _hub_bound(self) -> HubBound | None:
-        work = len(self._case.cargo) * len(self._case.places) ** 2
-        return HubBound(self._case) if work <= GROOMING.most_bound_work else None
-
-
-def _no_way_to_share(spec: Spec) -> str:
-    network, limits = spec.network, []
-    if any(node.site.max_transponders is not None for node in network.nodes):
-        limits.append("rack space")
-    if network.spectrum or any(link.wavelengths for link in network.links):
-        limits.append("spectrum" if network.spectrum else "wavelengths")
-    if any(demand.max_latency_ms is not None for demand in spec.demands):
-        limits.append("limits on latency")
-    return f"However the services share lightpaths, they do not all fit the {listed(limits)}."

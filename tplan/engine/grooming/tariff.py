@@ -18,6 +18,8 @@ from tplan.engine.auto.graph.arrays import Floats, Ints
 from tplan.engine.auto.instance.build import build_problem, most_km, useful_options
 from tplan.engine.auto.instance.cost_step import common_step
 from tplan.engine.auto.instance.itinerary import Commodity, SegmentOption
+from tplan.engine.auto.instance.resources import ResourceVector
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.pricing.auxiliary_graph import free_routes
 from tplan.engine.auto.pricing.priced_routes import PricedRoutes
 from tplan.engine.auto.pricing.single_commodity import RoutingPrices, SingleSearch
@@ -26,8 +28,6 @@ from tplan.engine.growth import Traffic
 from tplan.model import Spec, design_catalogues
 from tplan.model.costs import exact
 
-_MOST_LEVELS = 48
-_MOST_CELLS = 256
 _SPLITS = 200
 
 
@@ -37,9 +37,9 @@ class Levels:
     def __init__(self, spec: Spec, name: str, most_gbps: Fraction) -> None:
         modes = (mode for kind in design_catalogues(spec)[name] for mode in kind.modes)
         self.mode_rates = sorted({exact(mode.gbps or 0) for mode in modes})
-        multiples = {rate * k for rate in self.mode_rates for k in range(1, _MOST_LEVELS + 1)}
-        self.rates = [r for r in sorted(multiples)[:_MOST_LEVELS] if r <= self.at(most_gbps)]
-        self.cell = max(common_step(self.mode_rates), self.rates[-1] / _MOST_CELLS)
+        multiples = {rate * k for rate in self.mode_rates for k in range(1, SIZES.max_levels + 1)}
+        self.rates = [r for r in sorted(multiples)[: SIZES.max_levels] if r <= self.at(most_gbps)]
+        self.cell = max(common_step(self.mode_rates), self.rates[-1] / SIZES.max_load_cells)
         """Tables by load have an entry for each multiple of this many Gb/s."""
         samples = tuple(
             PLAIN.demand(spec, (0, 1), rate) for rate in {*self.rates, *self.mode_rates}
@@ -68,17 +68,16 @@ class Tariff:
         stop_prices: Floats,
         clock: Clock,
         racks: Floats | None = None,
-        spectrum_prices: Floats | None = None,
+        spectrum_prices: ResourceVector | None = None,
     ) -> None:
         """Tables have a row and a column for each of `places`, where lightpaths may end."""
         problem = self._problem = levels.problem
         self.levels, self.places, self._clock = levels, places, clock
         self.place_of = {node: place for place, node in enumerate(places.tolist())}
-        self._routes, links, transits = free_routes(problem), None, None
+        self._routes = free_routes(problem)
         if spectrum_prices is not None:
             self._routes = PricedRoutes(problem, spectrum_prices, clock).tables(self._routes)
-            links, transits = np.split(spectrum_prices, [-problem.size])
-        self.prices = RoutingPrices(stop_prices, None, links, transits, racks)
+        self.prices = RoutingPrices(stop_prices, spectrum_prices or problem.no_prices, racks)
         self.table, self._found = cache(self._table), cache(self._search)
         self.cover_of = cache(self._cover_of)
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 
 from tplan.engine.packed import PackedDesign
 from tplan.engine.run.best_so_far import BestSoFar
-from tplan.engine.task import Bound, DesignTask, Finished, Message, Stage
+from tplan.engine.run.step_totals import StepTotals
+from tplan.engine.task import Bound, DesignTask, Finished, Message, Stage, StepTaken
 from tplan.model import SolverSettings, Spec
 from tplan.workers.messages import Crashed
 
@@ -34,7 +35,13 @@ class Agenda:
     """Every design gets a turn for a first plan before any gets one for improvement."""
 
     def __init__(
-        self, spec: Spec, settings: SolverSettings, best_so_far: BestSoFar, cores: int, lanes: int
+        self,
+        spec: Spec,
+        settings: SolverSettings,
+        best_so_far: BestSoFar,
+        cores: int,
+        lanes: int,
+        rounds: int | None = None,
     ) -> None:
         """`lanes` is how many tasks may run at once."""
         self._spec, self._settings = replace(spec, document={}), settings
@@ -46,6 +53,7 @@ class Agenda:
         self._crashes: Counter[str] = Counter()
         self.unfinished = set(best_so_far.of)
         self.cut_short = False
+        self.steps, self._rounds = StepTotals(), rounds
 
     @property
     def turns_due(self) -> int:
@@ -92,7 +100,10 @@ class Agenda:
         if isinstance(message, Crashed):
             record.crash = message
             self._crashes[name] += _CRASHES_IN_ALL - 1 if message.out_of_memory else 1
-        if task.stage == "heuristics only":
+        cost, bound = record.cost, record.bound
+        if isinstance(message, StepTaken):
+            self.steps.end_step(task.attempt, message)
+        elif task.stage == "heuristics only":
             if isinstance(message, PackedDesign):
                 record.offer(message)
         elif isinstance(message, PackedDesign):
@@ -107,6 +118,7 @@ class Agenda:
             self.cut_short = True
             if self._deserves_another_turn(name, isinstance(message, Crashed), seconds_left):
                 self._waiting[name] = None
+        self.steps.add_gain(task.attempt, cost, record.cost, record.bound - bound)
         return self.progress(name)
 
     def progress(self, name: str) -> Progress:
@@ -126,6 +138,7 @@ class Agenda:
             stage,
             start=self._best_so_far.of[name].leader,
             use_solver=self._crashes[name] < _CRASHES_WITH_SOLVER,
+            rounds=self._rounds,
         )
 
     def _deserves_another_turn(self, name: str, crashed: bool, seconds_left: float) -> bool:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tplan.engine.task import DesignTask, Emit, Finished
 from tplan.model import Backend, Skipped, SolverSettings, Spec
@@ -30,11 +30,13 @@ class Screen:
     spec: Spec
     settings: SolverSettings
     seconds: float
+    rounds: int | None
 
     def __call__(self, emit: Callable[[Skipped | Finished], None]) -> None:
         from tplan.engine.run.unroutable import find_unroutable
 
-        find_unroutable(self.spec, self.settings, time.monotonic() + self.seconds, emit)
+        settings, deadline = replace(self.settings, method="auto"), time.monotonic() + self.seconds
+        find_unroutable(DesignTask(self.spec, "", settings, deadline, rounds=self.rounds), emit)
         emit(Finished("settled"))
 
 

@@ -1,25 +1,25 @@
 """Runs a task by the method it names."""
 
 import time
-from dataclasses import replace
 
 from tplan.engine.auto.clock import OutOfTime
 from tplan.engine.auto.instance.build import build_problem
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reasons.single_demand import why_unreachable
 from tplan.engine.auto.search import Search
+from tplan.engine.auto.steps import SteppedSearch
 from tplan.engine.costing import type_names
 from tplan.engine.grooming.search import GroomingSearch
 from tplan.engine.packed import PackedDesign
 from tplan.engine.task import DesignTask, Emit, Finished
-from tplan.model import Design, design_catalogues
+from tplan.model import Design, Scope, design_catalogues
 
 # The solver needs the rest to hand its best plan back before the process is stopped.
 _ILP_SHARE_OF_TIME = 0.9
 
-_MOST_CELLS_PAUSED = 100_000
 _MOST_SEARCHES_PAUSED = 8
 
-_paused: dict[str, Search | GroomingSearch] = {}
+_paused: dict[str, SteppedSearch] = {}
 """A search that is dropped from here starts again, and takes the same steps as it did before."""
 
 
@@ -35,30 +35,26 @@ def run_task(task: DesignTask, emit: Emit) -> None:
 def _plan(task: DesignTask, emit: Emit) -> bool:
     search = _paused.pop(task.attempt, None)
     cells = sum(each.cells for each in _paused.values())
-    if cells > _MOST_CELLS_PAUSED or len(_paused) >= _MOST_SEARCHES_PAUSED:
+    if cells > SIZES.max_paused_cells or len(_paused) >= _MOST_SEARCHES_PAUSED:
         _paused.clear()
-    if search is None and task.spec.grooming:
-        search = GroomingSearch(task, emit)
-        if search.find_first_plan():
+    if search is None:
+        if task.spec.grooming:
+            search = GroomingSearch(task, emit)
+        elif reason := why_unreachable(problem := build_problem(task.spec, task.name)):
+            types = type_names(task.spec, task.name)
+            scope: Scope = "shortest-routes" if task.settings.method == "ilp" else "all-routes"
+            emit(PackedDesign(Design(task.name, types, "infeasible", reason=reason, scope=scope)))
             return True
-    elif search is None:
-        problem = build_problem(task.spec, task.name)
-        if reason := why_unreachable(problem):
-            design = Design(
-                task.name, type_names(task.spec, task.name), "infeasible", reason=reason
-            )
-            ilp = task.settings.method == "ilp"
-            emit(PackedDesign(replace(design, scope="shortest-routes") if ilp else design))
-            return True
-        if task.settings.method != "auto":
+        elif task.settings.method != "auto":
             return _plan_as_in_the_paper(task, emit)
-        search = Search(problem, task, emit)
+        else:
+            search = Search(problem, task, emit)
         if search.find_first_plan():
             return True
     if task.stage == "first plan":
         _paused[task.attempt] = search
         return False
-    search.improve(task.deadline)
+    search.improve(task.deadline, task.rounds)
     return True
 
 

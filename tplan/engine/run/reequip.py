@@ -16,7 +16,7 @@ class _NoTypeFits(Exception):
 
 def reequipped(spec: Spec, name: str, plan: PackedDesign, to_beat: float) -> Design | None:
     """Each new segment takes the cheapest mode that reaches and fits into the channels it has."""
-    prices, grid, links = price_list(spec), spec.network.spectrum, spec.network.link_by_id
+    prices, network = price_list(spec), spec.network
     modes = [(kind.name, mode) for kind in design_catalogues(spec)[name] for mode in kind.modes]
 
     @cache
@@ -26,9 +26,9 @@ def reequipped(spec: Spec, name: str, plan: PackedDesign, to_beat: float) -> Des
         fitting = [
             (mode.channels_for(gbps), kind, mode)
             for kind, mode in modes
-            if spec.reach.fits(mode, [links[link] for link in route])
+            if spec.reach.fits(mode, [network.link_by_id[link] for link in route])
             and mode.channels_for(gbps) <= channels
-            and (not grid or grid.width(mode.ghz or 0) == grid.width(ghz or 0))
+            and network.width(mode.ghz) == network.width(ghz)
         ]
         if not fitting:
             raise _NoTypeFits

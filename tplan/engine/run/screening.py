@@ -2,6 +2,7 @@
 
 import queue
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -29,6 +30,7 @@ class Screening:
     pool: Pool | None
     on_progress: Callable[[Progress], None]
     should_stop: Callable[[], bool]
+    rounds: int | None
     skipped: list[Skipped] = field(default_factory=list)
     crashes: list[Crashed] = field(default_factory=list)
 
@@ -57,16 +59,18 @@ class Screening:
 
     def _run(self, seconds: float) -> float:
         """Return the seconds that it took, a worker's start aside."""
-        job, started = (
-            Screen(replace(self.spec, document={}), self.settings, seconds),
-            time.monotonic(),
-        )
+        job = Screen(replace(self.spec, document={}), self.settings, seconds, self.rounds)
+        started = time.monotonic()
         if self.pool is None:
             job(lambda each: self.skipped.append(each) if isinstance(each, Skipped) else None)
         else:
             started = self._run_on_worker(job, self.pool)
-        position = {demand: index for index, demand in enumerate(self.spec.demands)}
-        self.skipped.sort(key=lambda each: position[each.demand])
+        found, left = {e.demand: e for e in self.skipped}, Counter(e.demand for e in self.skipped)
+        self.skipped = []
+        for demand in reversed(self.spec.demands):  # Of equal demands, the last are skipped.
+            self.skipped += [found[demand]] if left[demand] > 0 else []
+            left[demand] -= 1
+        self.skipped.reverse()
         return time.monotonic() - started
 
     def _run_on_worker(self, job: Screen, pool: Pool) -> float:

@@ -3,8 +3,8 @@
 import logging
 import queue
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib.util import find_spec
 
@@ -13,6 +13,7 @@ from tplan.engine.run.best_so_far import BestSoFar
 from tplan.engine.run.core_shares import CoreShares
 from tplan.engine.run.jobs import Turn, WarmUp
 from tplan.engine.run.screening import Screening
+from tplan.engine.run.step_totals import StepTotal
 from tplan.engine.task import DesignTask, Finished, Message
 from tplan.errors import InputError, TplanError
 from tplan.model import Backend, Design, Skipped, SolverSettings, Spec, without_skipped
@@ -42,6 +43,7 @@ class Outcome:
     """A search was stopped or restarted, so another run may give another plan."""
     crashes: tuple[Crashed, ...] = ()
     skipped: tuple[Skipped, ...] = ()
+    steps: Mapping[str, StepTotal] = field(default_factory=dict)
 
 
 def worker_pool(backend: Backend) -> Pool:
@@ -55,6 +57,7 @@ def plan_designs(
     *,
     starts: Sequence[Design] = (),
     cores: int | None = None,
+    rounds: int | None = None,
     on_progress: Callable[[Progress], None] = lambda progress: None,
     should_stop: Callable[[], bool] = lambda: False,
 ) -> Outcome:
@@ -62,18 +65,19 @@ def plan_designs(
 
     Without a `pool` it works in this process, unprotected from the solver.
     `starts` are plans of related specs; those that are valid here are never undercut.
+    `rounds` ends each search after so many, even if time is left.
     Raises MemoryError if that is why no design has a plan.
     """
     check_settings(spec, settings)
     started = time.monotonic()
-    screening = Screening(spec, settings, pool, on_progress, should_stop)
+    screening = Screening(spec, settings, pool, on_progress, should_stop, rounds)
     seconds = screening.find_skipped()
     spec, crashes = without_skipped(spec, screening.skipped), screening.crashes
     best_so_far = BestSoFar(spec, settings.method, starts)
     # More processes than cores lets the system hand a finished design's share to the rest.
     lanes = 1 if pool is None else cores or 2 * core_count()
     cores = min(lanes, core_count())
-    agenda = Agenda(spec, settings, best_so_far, cores, lanes)
+    agenda = Agenda(spec, settings, best_so_far, cores, lanes, rounds)
     if pool is None:
         _work_here(agenda, seconds, on_progress)
     else:
@@ -87,7 +91,8 @@ def plan_designs(
     if any(crash.out_of_memory for crash in crashes) and not any(d.has_plan for d in designs):
         raise MemoryError
     cut_short = agenda.cut_short or bool(agenda.unfinished)
-    return Outcome(designs, interrupted, cut_short, tuple(crashes), tuple(screening.skipped))
+    skipped, steps = tuple(screening.skipped), agenda.steps.by_name
+    return Outcome(designs, interrupted, cut_short, tuple(crashes), skipped, steps)
 
 
 def check_settings(spec: Spec, settings: SolverSettings) -> None:

@@ -18,7 +18,7 @@ from tplan.engine.growth import Traffic, match_installed
 from tplan.engine.packed import PackedDesign
 from tplan.engine.run.methods import run_task
 from tplan.engine.task import DesignTask, Message
-from tplan.model import Demand, Requirement, Skipped, SolverSettings, Spec, design_catalogues
+from tplan.model import Demand, Requirement, Skipped, Spec, design_catalogues
 
 _SPLITS = 50
 
@@ -27,10 +27,9 @@ class _Carried(Exception):
     """Ends a search at its first plan."""
 
 
-def find_unroutable(
-    spec: Spec, settings: SolverSettings, deadline: float, emit: Callable[[Skipped], None]
-) -> None:
-    """A demand without a verdict by the deadline stays in."""
+def find_unroutable(task: DesignTask, emit: Callable[[Skipped], None]) -> None:
+    """Judge the demands of the task's spec. One without a verdict within its limits stays in."""
+    spec, deadline = task.spec, task.deadline
     empty = replace(spec, installed=(), installed_services=())
     catalogues = design_catalogues(spec)
     names = sorted(catalogues, key=lambda name: -len(catalogues[name]))
@@ -48,8 +47,7 @@ def find_unroutable(
     for demand in doubtful:
         alone, reasons = replace(empty, demands=(demand,)), []
         for name in names:
-            task = DesignTask(alone, name, replace(settings, method="auto"), deadline)
-            reasons.append(_why_infeasible(task))
+            reasons.append(_why_infeasible(replace(task, spec=alone, name=name)))
             if reasons[-1] is None:
                 break
         else:
@@ -76,7 +74,7 @@ def _without_a_lightpath(
 ) -> Iterator[Demand]:
     problem = build_problem(spec, name, Traffic((), tuple(demands)))
     search = SingleSearch(problem.reach)
-    prices = RoutingPrices(problem.free_stops, room=problem.rack)
+    prices = RoutingPrices(problem.free_stops, problem.no_prices, problem.rack)
     for index, commodity in enumerate(problem.commodities):
         if time.monotonic() > deadline:
             return

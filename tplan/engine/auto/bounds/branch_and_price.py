@@ -1,156 +1,202 @@
-"""The master in; a rising bound and relaxations with whole sites out.
+"""Raise the bound by branch and price on the facilities.
 
-Branch and price, on the number of sites first and then on single sites, with pseudo-costs and
-reduced-cost fixing.
+It branches first on how many are paid for, and then on single ones, chosen by pseudo-costs and after
+reduced-cost fixing. A node's bound is always the Lagrangian bound at the master's duals.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
+from typing import NamedTuple
 
 import numpy as np
 
-from tplan.engine.auto.bounds.master import Master, Relaxed
+from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Floats
-from tplan.engine.auto.instance.cost_step import CostStep
-from tplan.engine.auto.instance.problem import Problem
-from tplan.engine.auto.instance.site_choice import SiteChoice
+from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.pricing.lagrangian import LagrangianValue
-from tplan.engine.auto.routing.rounding import TOLERANCE
+from tplan.engine.auto.pricing.multipliers import Multipliers
+from tplan.engine.auto.routing.master import MasterSolution, RestrictedMaster
+from tplan.engine.mip import TOLERANCE
+
+_PENALTY_GROWTH = 30
+_MAX_PENALTY = 1e9
+
+
+class _Branching(NamedTuple):
+    """How a node came from its parent, for the pseudo-costs."""
+
+    facility: int
+    is_opened: int
+    change: float
+    """In the facility's variable."""
 
 
 @dataclass(order=True)
 class _Node:
     bound: float
     objective: float
+    """Of its parent's LP, until it is solved."""
     serial: int
-    choice: SiteChoice = field(compare=False)
-    origin: tuple[int, int, float] | None = field(default=None, compare=False)
-    """The side and site of the branch that made it, and how far that moved the site."""
+    choice: FacilityChoice = field(compare=False)
+    origin: _Branching | None = field(default=None, compare=False)
+
+
+class _Paused(Exception):
+    """The work allowed has run out in the middle of a node."""
 
 
 class Tree:
-    """The open nodes: best bound first, with short dives."""
+    """The open nodes, taken best bound first with short dives."""
 
-    def __init__(self, problem: Problem, master: Master, cost_step: CostStep, bound: float) -> None:
-        self._problem, self.master, self._cost_step = problem, master, cost_step
-        self._open = [_Node(bound, bound, 0, SiteChoice.unrestricted(problem))]
+    def __init__(self, context: Context, master: RestrictedMaster, bound: float) -> None:
+        self.master, self._facilities = master, context.problem.facilities
+        self._lagrangian, self._cost_step = context.lagrangian, context.cost_step
+        self._open = [_Node(bound, bound, 0, FacilityChoice.unrestricted(self._facilities))]
         self._next: _Node | None = None
         self._serial = 0
-        self._unresolved = math.inf
-        self._gains = np.zeros((2, problem.size))
-        self._trials = np.zeros((2, problem.size))
-        self.root: Relaxed | None = None
+        self.unresolved_bound = math.inf
+        """The least bound of the leaves whose gap lies in racks or spectrum, not in facilities."""
+        self._gains, self._trials = np.zeros((2, 2, len(self._facilities)))
+        self.root_prices: Multipliers | None = None
 
     @property
     def bound(self) -> float:
         """No plan is cheaper than both this and the best plan that the tree was told of."""
         waiting = [*self._open[:1], *([self._next] if self._next else [])]
-        return min([self._unresolved, *(node.bound for node in waiting)])
+        return min([self.unresolved_bound, *(node.bound for node in waiting)])
 
     @property
     def exhausted(self) -> bool:
         return not self._open and not self._next
 
-    @property
-    def stuck(self) -> bool:
-        """The bound rests on a choice of sites whose gap lies in racks or wavelengths."""
-        return self._unresolved <= self.bound < math.inf
-
-    @property
-    def has_unresolved(self) -> bool:
-        return self._unresolved < math.inf
-
     def step(
-        self, cutoff: Callable[[], float], round_off: Callable[[Relaxed], None], pause_at: float
+        self,
+        cutoff: Callable[[], float],
+        round_off: Callable[[MasterSolution], None],
+        pause_at: float,
     ) -> None:
-        """Solve one node. `round_off` gets each relaxation whose sites are whole."""
+        """Solve one node. `round_off` gets each LP solution whose facilities are whole."""
         # The node stays on record until it is replaced, so the bound holds if time runs out.
         node = self._next = self._next or heappop(self._open)
         children: list[_Node] = []
         if not self._cost_step.reaches(node.bound, cutoff()):
-            relaxed = self.master.solve(node.choice, cutoff(), node.bound, pause_at)
-            node.bound = relaxed.bound
-            if relaxed.paused:
+            try:
+                solved = self._solve(node, cutoff(), pause_at)
+            except _Paused:
                 return
-            self.root = self.root or relaxed
-            self._learn(node, relaxed)
-            if relaxed.site_values is not None and _is_whole(relaxed.site_values):
-                round_off(relaxed)
-            if not self._cost_step.reaches(relaxed.bound, cutoff()):
-                children = self._branch(node.choice, relaxed, cutoff())
+            if solved and _is_whole(solved[0].facility_values):
+                round_off(solved[0])
+            if not self._cost_step.reaches(node.bound, cutoff()):
+                children = self._branch(node, *solved, cutoff()) if solved else []
                 if not children:
-                    self._unresolved = min(self._unresolved, relaxed.bound)
-        # Going on down keeps the solver's basis useful and finds plans, while the bound allows.
+                    self.unresolved_bound = min(self.unresolved_bound, node.bound)
+        # Diving keeps the solver's basis useful and finds plans, so go on while the bound allows.
         lowest = self._open[0].bound if self._open else math.inf
         deeper = children and children[0].bound <= lowest + (cutoff() - lowest) / 2
         self._next = children.pop(0) if children and (deeper or not self._open) else None
         for child in children:
             heappush(self._open, child)
 
-    def _learn(self, node: _Node, relaxed: Relaxed) -> None:
-        if node.origin and math.isfinite(relaxed.objective):
-            side, site, moved = node.origin
-            self._gains[side, site] += max(relaxed.objective - node.objective, 0) / moved
-            self._trials[side, site] += 1
+    def _solve(
+        self, node: _Node, cutoff: float, pause_at: float
+    ) -> tuple[MasterSolution, LagrangianValue] | None:
+        """Raise the node's bound by column generation. Return a solution if it can be branched."""
+        master, choice = self.master, node.choice
+        if math.isinf(choice.least_total(self._facilities, self._facilities.cost)):
+            node.bound = math.inf
+            return None
+        master.restrict(choice)
+        while master.work < pause_at:
+            if (solution := master.relax()) is None:
+                return None
+            if master.add_linking_rows(master.violated_linking_rows(solution)):
+                continue
+            prices = master.multipliers(solution)
+            value = master.price(prices)
+            self.root_prices = self.root_prices if node.serial else prices
+            node.bound = max(node.bound, self._round_up(value.bound(choice), choice))
+            if self._cost_step.reaches(node.bound, cutoff):
+                self._learn(node, max(node.bound, min(solution.objective, cutoff)))
+                return None
+            may_rise = node.bound < self._round_up(solution.objective - TOLERANCE, choice)
+            if may_rise or not solution.is_served:
+                worth = solution.demand_duals - TOLERANCE
+                if master.add_columns(value.itineraries(value.upper < worth)):
+                    continue
+                if value.unfinished and (value.lower < worth).any():
+                    continue
+            if solution.is_served:
+                self._learn(node, solution.objective)
+                return solution, value
+            if self._lagrangian.rules_out(prices, choice):
+                node.bound = math.inf
+            if math.isinf(node.bound) or master.penalty >= _MAX_PENALTY:
+                return None
+            master.raise_penalty(_PENALTY_GROWTH)
+        raise _Paused
 
-    def _branch(self, choice: SiteChoice, relaxed: Relaxed, cutoff: float) -> list[_Node]:
-        site_values = relaxed.site_values
-        if site_values is None or relaxed.value is None:
-            return []
+    def _round_up(self, bound: float, choice: FacilityChoice) -> float:
+        return self._cost_step.round_up(bound, choice.min_paid, choice.max_paid)
 
-        def child(part: SiteChoice, origin: tuple[int, int, float] | None = None) -> _Node:
+    def _learn(self, node: _Node, objective: float) -> None:
+        """Update the pseudo-cost of the branching that made this node."""
+        if node.origin and math.isfinite(objective):
+            facility, side, change = node.origin
+            self._gains[side, facility] += max(objective - node.objective, 0) / change
+            self._trials[side, facility] += 1
+
+    def _branch(
+        self, node: _Node, solution: MasterSolution, value: LagrangianValue, cutoff: float
+    ) -> list[_Node]:
+        def child(part: FacilityChoice, origin: _Branching | None = None) -> _Node:
             self._serial -= 1
-            bound = self._cost_step.round_up(relaxed.bound, part.fewest, part.most)
-            return _Node(bound, relaxed.objective, self._serial, part, origin)
+            bound = self._round_up(node.bound, part)
+            return _Node(bound, solution.objective, self._serial, part, origin)
 
-        choice = self._fix_by_price(choice, relaxed.value, site_values, cutoff)
-        count = float(site_values[self._problem.site_cost > 0].sum())
+        values = solution.facility_values
+        choice = self._fix_by_reduced_cost(node.choice, value, values, cutoff)
+        count = float(values[self._facilities.cost > 0].sum())
         below = math.floor(count + TOLERANCE)
-        if choice.fewest < choice.most:
+        if choice.min_paid < choice.max_paid:
             # A whole count is split off too: with the count known, costs come in larger steps.
             whole = count <= below + TOLERANCE
-            split = below - 1 if whole and below > choice.fewest else below
-            more, fewer = (
-                child(replace(choice, fewest=split + 1)),
-                child(replace(choice, most=split)),
-            )
+            split = below - 1 if whole and below > choice.min_paid else below
+            more = child(replace(choice, min_paid=split + 1))
+            fewer = child(replace(choice, max_paid=split))
             return [fewer, more] if whole and split == below else [more, fewer]
         if not choice.undecided.any():
             return []
-        site = self._pick_site(choice, site_values)
-        up, down = max(1 - site_values[site], TOLERANCE), max(site_values[site], TOLERANCE)
+        chosen = self._pick(choice, values)
+        up, down = 1 - values[chosen], values[chosen]
         learn = min(up, down) > TOLERANCE
         return [
-            child(choice.fixing(site, to_open=True), (1, site, up) if learn else None),
-            child(choice.fixing(site, to_open=False), (0, site, down) if learn else None),
+            child(choice.fixing(chosen, True), _Branching(chosen, 1, up) if learn else None),
+            child(choice.fixing(chosen, False), _Branching(chosen, 0, down) if learn else None),
         ]
 
-    def _fix_by_price(
-        self, choice: SiteChoice, value: LagrangianValue, site_values: Floats, cutoff: float
-    ) -> SiteChoice:
-        """Settle the sites whose other state would, at these prices, lift the bound to `cutoff`."""
-        settled = choice
-        whole = np.abs(site_values - np.rint(site_values)) <= TOLERANCE
-        for site in np.flatnonzero(choice.undecided & whole).tolist():
-            is_open = bool(site_values[site] > 0.5)
-            bound = value.bound(choice.fixing(site, to_open=not is_open))
-            if self._cost_step.reaches(
-                self._cost_step.round_up(bound, choice.fewest, choice.most), cutoff
-            ):
-                settled = settled.fixing(site, is_open)
+    def _fix_by_reduced_cost(
+        self, choice: FacilityChoice, value: LagrangianValue, values: Floats, cutoff: float
+    ) -> FacilityChoice:
+        """Fix each facility whose other state would, at these prices, lift the bound to `cutoff`."""
+        settled, whole = choice, np.abs(values - np.rint(values)) <= TOLERANCE
+        for facility in np.flatnonzero(choice.undecided & whole).tolist():
+            is_open = bool(values[facility] > 0.5)
+            bound = value.bound(choice.fixing(facility, to_open=not is_open))
+            if self._cost_step.reaches(self._round_up(bound, choice), cutoff):
+                settled = settled.fixing(facility, is_open)
         return settled
 
-    def _pick_site(self, choice: SiteChoice, site_values: Floats) -> int:
-        """The site whose two branches raised the bound most when tried before."""
-        if _is_whole(site_values):
-            return int(np.argmax(np.where(choice.undecided, site_values, -1)))
+    def _pick(self, choice: FacilityChoice, values: Floats) -> int:
+        """Choose the facility with the largest product of its two pseudo-cost gains."""
+        if _is_whole(values):
+            return int(np.argmax(np.where(choice.undecided, values, -1)))
         typical = (self._gains.sum(axis=1) + 1) / (self._trials.sum(axis=1) + 1)
         rates = (self._gains + typical[:, None]) / (self._trials + 1)
-        scores = rates[0] * site_values * rates[1] * (1 - site_values)
+        scores = rates[0] * values * rates[1] * (1 - values)
         return int(np.argmax(np.where(choice.undecided, scores, -1)))
 
 
-def _is_whole(site_values: Floats) -> bool:
-    return bool(np.abs(site_values - np.rint(site_values)).max() <= TOLERANCE)
+def _is_whole(values: Floats) -> bool:
+    return bool(np.abs(values - np.rint(values)).max() <= TOLERANCE)

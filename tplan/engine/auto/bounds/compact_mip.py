@@ -22,9 +22,9 @@ from tplan.engine.auto.instance.cost_step import SolverScale
 from tplan.engine.auto.instance.grid import lowest_of, starts
 from tplan.engine.auto.instance.itinerary import Arc, Arcs, Commodity, Itinerary
 from tplan.engine.auto.instance.spectrum import Colours, Placement, Spectrum
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reach.budget import Reach
 
-_MOST_VARIABLES = 30_000
 _ROUTE_PATIENCE = 20_000
 
 _Coefficients = defaultdict[int, float]
@@ -75,18 +75,19 @@ class CompactMip:
         problem = self._problem = context.problem
         self._cost: Callable[[float], float] = (lambda cost: 0) if elastic else scale.cost
         self._every_route, self._elastic = spectrum != "none", elastic
-        self._clock, self._optional = context.clock, optional
+        self._clock, self._optional, self._detail = context.clock, optional, spectrum
         self.built: dict[int, int] = {}
         """For each lightpath, the variable that counts it and any others that share its flow."""
         self.km: dict[int, list[dict[int, float]]] = {}
         """For each lightpath that is priced singly, the km of each chain."""
         self._routes = self._all_routes()
         self.program = context.new_program()
-        self._sites = [
+        self._facilities = [
             self.program.add_variable(self._cost(cost), upper=1, integer=True)
-            for cost in problem.site_cost.tolist()
+            for cost in problem.facilities.cost.tolist()
         ]
-        self._rack_use: defaultdict[int, _Coefficients] = defaultdict(lambda: defaultdict(float))
+        self._use: defaultdict[int, _Coefficients] = defaultdict(lambda: defaultdict(float))
+        """By resource, how much each variable uses."""
         self._channels: defaultdict[_Pipe, _Coefficients] = defaultdict(lambda: defaultdict(float))
         self._lit: dict[_Pipe, dict[int, int]] = {}
         self._flows: list[tuple[int, tuple[_Flow, ...]]] = []
@@ -95,12 +96,9 @@ class CompactMip:
                 self._flows += [(index, self._add_lightpath(commodity, u)) for u in commodity.units]
             else:
                 self._flows.append((index, (self._add_flow(commodity, commodity.units),)))
-        for node, terms in self._rack_use.items():
-            if np.isfinite(problem.rack[node]):
-                self._add_limit({**terms, self._sites[node]: -problem.rack[node]}, 0)
-        if spectrum == "loads":
-            self._add_loads()
-        elif spectrum == "wavelengths":
+        for resource, terms in self._use.items():
+            self._add_resource_row(resource, terms)
+        if spectrum == "wavelengths":
             self._add_wavelengths()
 
     def itineraries(self, values: Floats) -> list[Itinerary]:
@@ -140,7 +138,7 @@ class CompactMip:
             len(item.options) * (item.chain_count * item.count if item.priced_singly else 1)
             for item in problem.commodities
         )
-        allowance, routes = _MOST_VARIABLES // flows, []
+        allowance, routes = SIZES.max_mip_variables // flows, []
         pairs = problem.within_reach.where(problem.within_reach.tails < problem.within_reach.heads)
         for a, b in zip(pairs.tails.tolist(), pairs.heads.tolist(), strict=True):
             joining = [reach for reach in problem.reaches if reaches.joins(a, b, reach)]
@@ -166,6 +164,7 @@ class CompactMip:
             self.program.set_bounds(built, 0 if self._optional else amount, amount)
             self.built |= dict.fromkeys(units, built)
         problem, source, target = self._problem, commodity.source, commodity.target
+        racks, links, _ = problem.no_prices.indexes
         arcs: dict[int, Arc] = {}
         leaving: defaultdict[int, dict[int, float]] = defaultdict(dict)
         entering: defaultdict[int, dict[int, float]] = defaultdict(dict)
@@ -176,7 +175,7 @@ class CompactMip:
             if (
                 source in passed[1:]
                 or target in passed[:-1]
-                or not problem.can_host[list(stops)].all()
+                or not problem.sites.available[list(stops)].all()
             ):
                 continue
             if not commodity.banned.isdisjoint(route):
@@ -190,15 +189,17 @@ class CompactMip:
                 leaving[start][variable], entering[end][variable] = 1, -1
                 self._channels[_pipe_of(arcs[variable])][variable] += option.carriers
                 for node in stops:
-                    self._rack_use[node][variable] += option.rack_use
+                    self._use[racks[node]][variable] += option.rack_use
+                for link in route if self._detail == "loads" else ():
+                    self._use[links[link]][variable] += option.spectrum_use
         self.program.add_row({**leaving[source], self.built[units[0]]: -1}, "=", 0)
         for node in sorted((leaving.keys() | entering.keys()) - {source, target}):
             self.program.add_row({**leaving[node], **entering[node]}, "=", 0)
-            self.program.add_row({**leaving[node], self._sites[node]: -amount}, "<", 0)
+            self.program.add_row({**leaving[node], self._facilities[node]: -amount}, "<", 0)
         self.km.setdefault(units[0], []).append(self._km_of(arcs))
         if commodity.most_km < math.inf:
             self.program.add_row(
-                self._km_of(arcs) or {self._sites[source]: 0}, "<", commodity.most_km
+                self._km_of(arcs) or {self._facilities[source]: 0}, "<", commodity.most_km
             )
         return _Flow(arcs, amount)
 
@@ -224,18 +225,12 @@ class CompactMip:
                 self.program.add_row({**terms, owner[risk]: 1 if side else -1}, "<", side)
         return pair
 
-    def _add_limit(self, terms: dict[int, float], limit: float) -> None:
-        excess = {self.program.add_variable(1, integer=True): -1} if self._elastic else {}
-        self.program.add_row(terms | excess, "<", limit)
-
-    def _add_loads(self) -> None:
-        loads: defaultdict[int, _Coefficients] = defaultdict(lambda: defaultdict(float))
-        for (route, width), channels in self._channels.items():
-            for link in route:
-                loads[link].update({variable: n * width for variable, n in channels.items()})
-        for link, terms in loads.items():
-            if np.isfinite(capacity := self._problem.grid.link_capacity[link]):
-                self._add_limit(terms, capacity)
+    def _add_resource_row(self, resource: int, use: dict[int, float]) -> None:
+        if (base := self._problem.resources.limits.get(resource)) is not None:
+            supply = self._problem.facilities.supplying(resource)
+            terms = use | {self._facilities[index]: -amount for index, amount in supply.items()}
+            excess = {self.program.add_variable(1, integer=True): -1} if self._elastic else {}
+            self.program.add_row(terms | excess, "<", base)
 
     def _add_wavelengths(self) -> None:
         """Routes with no limit on any link are left out: they take what is free afterwards."""
@@ -247,7 +242,7 @@ class CompactMip:
             if free < 0:
                 continue
             firsts = lowest_of(starts(free, width), free.bit_length())
-            if (variables := variables + len(firsts)) > _MOST_VARIABLES:
+            if (variables := variables + len(firsts)) > SIZES.max_mip_variables:
                 raise TooLarge
             fibers = min(grid.fibers[link] for link in route)
             lit = {first: self.program.add_variable(upper=fibers, integer=True) for first in firsts}

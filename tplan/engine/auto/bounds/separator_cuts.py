@@ -36,7 +36,7 @@ class Separators:
     def relaxed_bound(self) -> float:
         """Quickly, from a few linear relaxations. Any duals give a bound."""
         problem, program, bound = self._problem, self._context.new_program(), 0.0
-        for cost in problem.site_cost.tolist():
+        for cost in problem.sites.cost.tolist():
             program.add_variable(cost, upper=1)
         rows: list[tuple[int, ...]] = []
         for threshold in _THRESHOLDS:
@@ -46,12 +46,12 @@ class Separators:
             relaxation = program.relax(self._context.clock.seconds_left()) if rows else None
             if relaxation is None or relaxation.ending != "optimal":
                 break
-            duals, reduced = np.maximum(relaxation.duals, 0), problem.site_cost.copy()
+            duals, reduced = np.maximum(relaxation.duals, 0), problem.sites.cost.copy()
             for row in np.flatnonzero(duals).tolist():
                 reduced[list(rows[row])] -= duals[row]
             bound = max(bound, float(duals.sum() + np.minimum(reduced, 0).sum()))
             self._separate(
-                problem.free_sites | (problem.can_host & (relaxation.values > threshold))
+                problem.sites.free | (problem.sites.available & (relaxation.values > threshold))
             )
         return bound
 
@@ -59,7 +59,7 @@ class Separators:
         """A bound, the sites found if they join every demand, and whether the solver finished."""
         context, problem = self._context, self._problem
         program, scale = context.new_program(), SolverScale(context.cost_step, cutoff)
-        for cost in problem.site_cost.tolist():
+        for cost in problem.sites.cost.tolist():
             program.add_variable(scale.cost(cost), upper=1, integer=True)
         for nodes in self._rows:
             program.add_row(dict.fromkeys(nodes, 1), ">", 1)
@@ -67,7 +67,7 @@ class Separators:
         bound, finished = scale.bound(solution.bound), solution.ending == "optimal"
         if solution.values is None:
             return 0, None, False
-        is_site = problem.free_sites | (problem.can_host & (solution.values > 0.5))
+        is_site = problem.sites.free | (problem.sites.available & (solution.values > 0.5))
         if self._separate(is_site):
             return bound, None, finished
         self.solved = finished
@@ -86,10 +86,10 @@ class Separators:
             if not targets.any() or reached.tobytes() in seen:
                 continue
             seen.add(reached.tobytes())
-            separator = reached & self._problem.can_host & ~is_site
+            separator = reached & self._problem.sites.available & ~is_site
             separator[source] = False
             # Only the part of the separator that a target's own side can reach stands in its way.
-            beyond = self._touches(self._problem.can_host & ~reached)
+            beyond = self._touches(self._problem.sites.available & ~reached)
             for target in np.flatnonzero(targets):
                 near = self._near_terminal[np.searchsorted(self._terminals, target)]
                 facing = near | beyond[beyond[:, target]].any(axis=0)

@@ -14,7 +14,7 @@ import numpy as np
 
 from tplan.engine.auto.clock import Clock
 from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
-from tplan.engine.auto.instance.site_choice import SiteChoice
+from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.parameters import POOL, SUBGRADIENT, Climb
 from tplan.engine.auto.pricing.auxiliary_graph import Chains
 from tplan.engine.auto.pricing.lagrangian import Lagrangian
@@ -36,10 +36,10 @@ class Subgradient:
     def restart(self) -> None:
         """Go back to the first prices: each site's cost spread evenly over its rack."""
         problem = self._problem
-        self._racks = self._mean_racks = problem.site_cost * self._per_place
+        self._racks = self._mean_racks = problem.sites.cost * self._per_place
         self._load = np.zeros(problem.size)
         self._opening = np.zeros(problem.size)
-        self._closed = ~problem.can_host
+        self._closed = ~problem.sites.available
         self._steps = 0
         # A stop has a price only once it was used. Keys are row owner × size + node, sorted.
         self._keys: Ints = np.empty(0, dtype=np.int64)
@@ -83,7 +83,7 @@ class Subgradient:
         twin.recent = deque(maxlen=1)
         return twin
 
-    def climb(self, choice: SiteChoice, climb: Climb, seconds: float = math.inf) -> None:
+    def climb(self, choice: FacilityChoice, climb: Climb, seconds: float = math.inf) -> None:
         """Once half of `seconds` is gone, the steps shrink fast enough to end in time."""
         self._closed = choice.closed
         self._keep(~choice.closed[self._keys % self._problem.size])
@@ -119,15 +119,21 @@ class Subgradient:
         most_sharers = max(
             min(stops * SUBGRADIENT.share_of_stops_per_site, problem.counts.sum() / 2), 1
         )
-        sharers = np.minimum(problem.rack / per_stop, most_sharers)[problem.can_host]
-        shares = problem.site_cost[problem.can_host] / np.maximum(sharers, 1)
+        sharers = np.minimum(problem.rack / per_stop, most_sharers)[problem.sites.available]
+        shares = problem.sites.cost[problem.sites.available] / np.maximum(sharers, 1)
         share = float(np.median(shares[shares > 0])) if shares.any() else 0.0
         return max(stops, 1), per_stop, max(share, segment / 10) or 1.0
 
     def _prices(self, racks: Floats, stop_prices: Floats) -> Multipliers:
         charged = stop_prices > 0
         row_owners, nodes = np.divmod(self._keys[charged], self._problem.size)
-        return Multipliers(racks, self._closed, row_owners, nodes, stop_prices[charged])
+        return Multipliers(
+            self._problem.no_prices.with_racks(racks),
+            self._closed,
+            row_owners,
+            nodes,
+            stop_prices[charged],
+        )
 
     def _keep(self, kept: Flags) -> None:
         self._keys, self._stop_prices = self._keys[kept], self._stop_prices[kept]
@@ -158,7 +164,7 @@ class Subgradient:
         load = sum((chains.rack_use() for chains in found), np.zeros(size))
         self._load = SUBGRADIENT.momentum * self._load + (1 - SUBGRADIENT.momentum) * load
 
-    def _reprice(self, choice: SiteChoice, step: float) -> None:
+    def _reprice(self, choice: FacilityChoice, step: float) -> None:
         """Step, then project: Newton's method finds the cut at which each node's duals fit."""
         problem = self._problem
         row_owners, nodes = np.divmod(self._keys, problem.size)
@@ -180,6 +186,6 @@ class Subgradient:
             )
             slope = step * np.bincount(nodes, (self._stop_prices > 0) * counts, problem.size)
             slope += rack_step * self._rack * (self._racks > 0)
-            opening = opening + (duals - problem.site_cost) / np.maximum(slope, 1e-12)
+            opening = opening + (duals - problem.sites.cost) / np.maximum(slope, 1e-12)
             opening = np.where(choice.opened, 1, np.clip(opening, 0, ~choice.closed))
         self._opening = opening

@@ -53,16 +53,8 @@ class ArcTable:
         return float(self.at(np.array(tail), np.array(head)))
 
     def block(self, rows: Ints, columns: Ints) -> Floats:
-        """The matrix between these nodes. No node may be among `columns` twice."""
-        if self.dense:
-            return self._matrix.take(rows, axis=0).take(columns, axis=1)
-        column_of = np.full(self.size, -1)
-        column_of[columns] = np.arange(len(columns))
-        owners, arcs = self._leaving(rows)
-        found = column_of[self.heads[arcs]]
-        block = np.full((len(rows), len(columns)), np.inf, dtype=self.values.dtype)
-        block[owners[found >= 0], found[found >= 0]] = self.values[arcs[found >= 0]]
-        return block
+        """Return the matrix between these nodes, from a dense table."""
+        return self._matrix.take(rows, axis=0).take(columns, axis=1)
 
     def over(self, arcs: "ArcTable") -> Floats:
         """These values in the order of a table that has all of these arcs, and perhaps more."""
@@ -79,11 +71,6 @@ class ArcTable:
         shape = self.size, self.size
         return islands_of(csr_array((np.ones(len(arcs.heads)), arcs.heads, arcs.firsts), shape))
 
-    def touching(self, nodes: Ints) -> Ints:
-        """The arcs out of these nodes and into them."""
-        _, leaving = self._leaving(nodes)
-        return np.concatenate([leaving, self.places(self.heads[leaving], self.tails[leaving])])
-
     @cached_property
     def adjacency(self) -> Any:
         """A sparse matrix with a 1 for each arc, and from each node to itself."""
@@ -91,13 +78,6 @@ class ArcTable:
         pairs = np.concatenate([self.tails, own]), np.concatenate([self.heads, own])
         ones = np.ones(len(pairs[0]), dtype=np.float32)
         return csr_array((ones, pairs), shape=(self.size, self.size))
-
-    def _leaving(self, nodes: Ints) -> tuple[Ints, Ints]:
-        """For each arc out of these nodes: its tail's place among them, and its own index."""
-        firsts = self.firsts[nodes]
-        degrees = self.firsts[nodes + 1] - firsts
-        owners = np.repeat(np.arange(len(nodes)), degrees)
-        return owners, np.arange(len(owners)) + (firsts - np.cumsum(degrees) + degrees)[owners]
 
     @cached_property
     def firsts(self) -> Ints:

@@ -7,22 +7,21 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from tplan.engine.auto.parameters import SIZES
+
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
-
-# Temporaries of this many numbers stay in the processor's cache.
-CACHE_SIZED = 1 << 17
 
 
 def min_plus(left: Floats, right: Floats) -> Floats:
     """result[i, j] = min over m of left[i, m] + right[m, j]."""
     rows, (middle, columns) = len(left), right.shape
-    if rows * middle * columns <= CACHE_SIZED:
+    if rows * middle * columns <= SIZES.cached_cells:
         sums = left.T[:, :, None] + right[:, None, :]
         return np.asarray(sums.min(axis=0, initial=np.inf))
     result = np.full((rows, columns), np.inf, dtype=np.result_type(left, right))
-    step = max(1, CACHE_SIZED // (rows * columns))
+    step = max(1, SIZES.cached_cells // (rows * columns))
     for first in range(0, middle, step):
         sums = left.T[first : first + step, :, None] + right[first : first + step, None, :]
         np.minimum(result, sums[0] if step == 1 else sums.min(axis=0), out=result)

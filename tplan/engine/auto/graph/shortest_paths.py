@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from tplan.engine.auto.graph.arrays import Floats, Ints
+from tplan.engine.auto.parameters import SIZES
 
 _MOST_DISTANCES_KEPT = 4_200_000
-_DISTANCES_AT_ONCE = 500_000
 
 
 class ShortestPaths:
@@ -48,7 +48,7 @@ class ShortestPaths:
 
     def pairs_within(self, limit: float) -> tuple[Ints, Ints, Floats]:
         """Each pair no further apart than this, once, lower node first, with its distance."""
-        parts, step = [], max(1, _DISTANCES_AT_ONCE // self._size)
+        parts, step = [], SIZES.sources_at_once
         for first in range(0, self._size, step):
             nodes = np.arange(first, min(first + step, self._size))
             distances = dijkstra(self._graph, indices=nodes, limit=limit)

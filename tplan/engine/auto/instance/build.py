@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby, pairwise
 
@@ -9,12 +10,13 @@ import numpy as np
 
 from tplan.engine.auto.graph.arrays import Floats
 from tplan.engine.auto.graph.topology import Topology
+from tplan.engine.auto.instance.facilities import Facilities, Facility
 from tplan.engine.auto.instance.grid import Grid
 from tplan.engine.auto.instance.itinerary import Commodity, SegmentOption
-from tplan.engine.auto.instance.problem import Problem
+from tplan.engine.auto.instance.problem import Problem, suits_matrices
 from tplan.engine.auto.reach.reaches import Reaches
 from tplan.engine.growth import Traffic, split_traffic
-from tplan.model import MS_PER_KM, Demand, Node, Protection, Spec, Transponder, design_catalogues
+from tplan.model import MS_PER_KM, Node, Protection, Spec, Transponder, design_catalogues
 from tplan.model.costs import Item, exact, price_list
 
 # Solvers are reliable while the dearest item costs no more than so many units.
@@ -22,7 +24,7 @@ _WIDEST_COST_RANGE = 10**5
 # Half the verifier's tolerance, so rounding cannot make the two disagree.
 _LATENCY_TOLERANCE_MS = 5e-7
 
-_CommodityKey = tuple[int, int, tuple[SegmentOption, ...], Protection, frozenset[int], float, bool]
+_CommodityKey = tuple[int, int, tuple[SegmentOption, ...], Protection, frozenset[int], float]
 
 
 def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Problem:
@@ -36,7 +38,13 @@ def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Prob
     reach = Reaches(topology, spec.reach, catalogue)
     commodities = _commodities(spec, reach, traffic, catalogue, pair_costs)
     installed_rack_use = _installed_rack_use(spec, topology)
-    rack = np.array([_rack_of(node) for node in topology.nodes], dtype=float)
+    limits = np.array([_rack_of(node) for node in topology.nodes], dtype=float)
+    rack = _usable_rack(limits - installed_rack_use, commodities)
+    # A rack's index among the resources is its node's.
+    sites = [
+        Facility(price, {node: places} if 0 < places < math.inf else {}, places > 0)
+        for node, (price, places) in enumerate(zip(site_prices, rack.tolist(), strict=True))
+    ]
     return Problem(
         spec=spec,
         name=name,
@@ -46,18 +54,12 @@ def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Prob
         grid=Grid(spec, topology, {o.width for item in commodities for o in item.options}),
         traffic=traffic,
         commodities=commodities,
-        site_cost=np.array([price / money for price in site_prices], dtype=float),
-        rack=_usable_rack(rack - installed_rack_use, commodities),
+        facilities=Facilities(sites, money),
+        rack=rack,
         installed_rack_use=installed_rack_use,
         money=money,
-        site_prices=tuple(site_prices),
         pair_prices=tuple(pair_prices),
     )
-
-
-def is_priced_singly(demand: Demand) -> bool:
-    """The arrays know one chain a lightpath, over any route within reach."""
-    return demand.protection != "none" or demand.max_latency_ms is not None or bool(demand.avoid)
 
 
 def most_km(latency_ms: float | None) -> float:
@@ -82,9 +84,15 @@ def _commodities(
     for demand, run in groupby(range(len(traffic.wanted)), traffic.wanted.__getitem__):
         a, b = sorted((topology.node_index[demand.source], topology.node_index[demand.target]))
         limits = topology.links_touching(demand.avoid), most_km(demand.max_latency_ms)
-        key = a, b, options[demand.gbps], demand.protection, *limits, is_priced_singly(demand)
+        key = a, b, options[demand.gbps], demand.protection, *limits
         units.setdefault(key, []).extend(run)
-    return tuple(Commodity(*key, tuple(members)) for key, members in units.items())
+    # Pricing by matrices knows one chain a lightpath, over any route within reach.
+    is_sparse = not suits_matrices(len(topology.nodes), len(units))
+    commodities = (Commodity(*key, is_sparse, tuple(members)) for key, members in units.items())
+    return tuple(
+        replace(each, priced_singly=True) if each.protected or each.is_limited else each
+        for each in commodities
+    )
 
 
 def useful_options(
@@ -95,11 +103,11 @@ def useful_options(
     gbps: float | Fraction | None,
 ) -> tuple[SegmentOption, ...]:
     """Cheapest first, less those that another replaces at no more cost."""
-    options, spectrum = [], spec.network.spectrum
+    options = []
     for kind, transponder in enumerate(catalogue):
         for place, mode in enumerate(transponder.modes):
             carriers, reach = mode.channels_for(gbps), reaches.of_mode[mode]
-            width = spectrum.width(mode.ghz) if spectrum and mode.ghz else 1
+            width = spec.network.width(mode.ghz)
             cost = float(carriers * pair_costs[kind])
             options.append(SegmentOption(kind, place, reach, carriers, width, cost))
     useful: list[SegmentOption] = []

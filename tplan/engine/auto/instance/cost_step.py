@@ -7,8 +7,6 @@ import math
 from collections.abc import Collection, Iterable
 from fractions import Fraction
 
-import numpy as np
-
 from tplan.engine.auto.instance.problem import Problem
 from tplan.model.costs import plain
 
@@ -20,7 +18,7 @@ _CLOSE_ENOUGH = 5e-10
 _FINEST_STEP = Fraction(1, 10**18)
 _SOLVER_NOISE = 1e-10
 _DEAREST_FOR_SOLVER = 1e9
-_MOST_SITE_COUNTS = 64
+_MAX_PAID_COUNTS = 64
 
 
 class CostStep:
@@ -35,24 +33,24 @@ class CostStep:
             for option in options
         }
         segments |= set(other_prices)
-        sites = {problem.site_prices[node] for node in np.flatnonzero(problem.can_host)} - {0}
+        fixed = {row.price for row in problem.facilities.rows if row.is_available} - {0}
         self._exact_step = max(
-            common_step(segments | sites) or self._money, self._money * _FINEST_STEP
+            common_step(segments | fixed) or self._money, self._money * _FINEST_STEP
         )
         self.step = float(self._exact_step / self._money)
-        self.dearest = float(max(segments | sites, default=0) / self._money)
+        self.dearest = float(max(segments | fixed, default=0) / self._money)
         self._segment_step = float(common_step(segments) / self._money)
-        self._only_site_cost = float(min(sites) / self._money) if len(sites) == 1 else None
+        self._only_facility_cost = float(min(fixed) / self._money) if len(fixed) == 1 else None
 
-    def round_up(self, bound: float, fewest_sites: int = 0, most_sites: float = math.inf) -> float:
-        """The least cost at or above `bound` of a plan that pays for so many sites."""
+    def round_up(self, bound: float, min_paid: int = 0, max_paid: float = math.inf) -> float:
+        """The least cost at or above `bound` of a plan that pays for so many facilities."""
         if math.isinf(bound):
             return bound
         bound -= _ABSOLUTE_NOISE + _RELATIVE_NOISE * abs(bound)
-        site_cost, step = self._only_site_cost, self._segment_step
-        if site_cost and step > _FINEST_STEP and 0 <= most_sites - fewest_sites < _MOST_SITE_COUNTS:
-            spent = (site_cost * count for count in range(fewest_sites, int(most_sites) + 1))
-            return min(sites + step * max(0, math.ceil((bound - sites) / step)) for sites in spent)
+        facility_cost, step = self._only_facility_cost, self._segment_step
+        if facility_cost and step > _FINEST_STEP and 0 <= max_paid - min_paid < _MAX_PAID_COUNTS:
+            spent = (facility_cost * count for count in range(min_paid, int(max_paid) + 1))
+            return min(paid + step * max(0, math.ceil((bound - paid) / step)) for paid in spent)
         return self.step * max(0, math.ceil(bound / self.step))
 
     def reaches(self, bound: float, cost: float) -> bool:

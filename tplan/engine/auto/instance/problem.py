@@ -9,17 +9,22 @@ from functools import cached_property
 import numpy as np
 
 from tplan.engine.auto.graph.arc_table import ArcTable
-from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
+from tplan.engine.auto.graph.arrays import Floats, Ints
 from tplan.engine.auto.graph.topology import Topology
+from tplan.engine.auto.instance.facilities import Facilities
 from tplan.engine.auto.instance.grid import Grid
 from tplan.engine.auto.instance.itinerary import Arc, Commodity, Itinerary, SegmentOption, runs_of
+from tplan.engine.auto.instance.resources import Resources, ResourceVector
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reach.budget import Reach
 from tplan.engine.auto.reach.reaches import Reaches
 from tplan.engine.growth import Traffic
 from tplan.model import Spec, Transponder
 
-# A node × node table of this size takes 8 MB.
-_MOST_NODES_ALWAYS_DENSE = 1024
+
+def suits_matrices(nodes: int, commodities: int) -> bool:
+    """Say whether node × node tables are worth their memory."""
+    return nodes <= max(SIZES.max_dense_nodes, SIZES.dense_nodes_per_commodity * commodities)
 
 
 @dataclass(frozen=True)
@@ -34,15 +39,12 @@ class Problem:
     grid: Grid
     traffic: Traffic
     commodities: tuple[Commodity, ...]
-    site_cost: Floats
-    """0 where an installed lightpath has paid for the site."""
+    facilities: Facilities
     rack: Floats
     """Free rack places at each node: inf without a limit, 0 where none is of use."""
     installed_rack_use: Floats
     money: Fraction
     """What one unit of the engine's costs is worth."""
-    site_prices: tuple[Fraction, ...]
-    """`site_cost` exactly, in money."""
     pair_prices: tuple[Fraction, ...]
     """Of one channel's two transponders, for each type of the catalogue."""
 
@@ -51,18 +53,31 @@ class Problem:
         return len(self.topology.nodes)
 
     @cached_property
-    def can_host(self) -> Flags:
-        return self.rack > 0
+    def sites(self) -> Facilities:
+        """The rows of `facilities` that are sites, for code that works by node."""
+        return Facilities(self.facilities.rows[: self.size], self.money)
 
     @cached_property
-    def free_sites(self) -> Flags:
-        """The nodes that can regenerate and cost nothing to open."""
-        return np.asarray(self.can_host & (self.site_cost == 0))
+    def resources(self) -> Resources:
+        """The capacity that there is with no facility open."""
+        racks = np.where(self.finite_rack > 0, 0, np.inf)
+        capacity = ResourceVector.of(racks, self.grid.link_capacity, self.grid.transit_capacity)
+        return Resources(self.topology, capacity)
+
+    @cached_property
+    def max_resources(self) -> Resources:
+        """The capacity that there is with every facility open."""
+        return self.facilities.added_to(self.resources, self.facilities.available)
+
+    @cached_property
+    def no_prices(self) -> ResourceVector:
+        nodes = np.zeros(self.size)
+        return ResourceVector.of(nodes, np.zeros(len(self.topology.links)), nodes)
 
     @cached_property
     def free_stops(self) -> Floats:
         """Stop prices at which any node that can regenerate does so for nothing."""
-        return np.where(self.can_host, 0, np.inf)
+        return np.where(self.sites.available, 0, np.inf)
 
     @cached_property
     def reaches(self) -> list[Reach]:
@@ -72,8 +87,7 @@ class Problem:
     @cached_property
     def within_reach(self) -> ArcTable:
         """The pairs of nodes that one segment can join."""
-        dense = self.size <= max(_MOST_NODES_ALWAYS_DENSE, len(self.commodities))
-        return replace(self.reach.arcs, dense=dense)
+        return replace(self.reach.arcs, dense=suits_matrices(self.size, len(self.commodities)))
 
     @cached_property
     def finite_rack(self) -> Floats:
@@ -107,7 +121,7 @@ class Problem:
     def cost_ceiling(self) -> float:
         """More than any plan costs in which no chain stops twice at one node."""
         segments = self.size * sum(item.count * item.chain_count for item in self.commodities)
-        return float(self.site_cost.sum() + segments * self.dearest_segment + 1)
+        return float(self.facilities.cost.sum() + segments * self.dearest_segment + 1)
 
     def row_owner(self, commodity: int, side: int) -> int:
         """Whose linking rows this chain's stops count in: its commodity's, as a rule.
@@ -135,7 +149,7 @@ class Problem:
         return np.array(rack_use, dtype=float)
 
     def cost_of(self, itineraries: Sequence[Itinerary]) -> float:
-        sites = self.site_cost[self.rack_use(itineraries) > 0].sum()
+        sites = self.sites.cost[self.rack_use(itineraries) > 0].sum()
         return math.fsum(path.cost * count for path, count in runs_of(itineraries)) + float(sites)
 
     def spectrum_km(self, itinerary: Itinerary) -> float:

@@ -84,14 +84,14 @@ def _safest_mode(problem: Problem, arc: Arc, gbps: float | None) -> Mode:
     modes = problem.catalogue[arc.option.kind].modes
     if not (chosen := modes[arc.option.mode]).receiver:
         return chosen
-    rules, grid = problem.spec.reach, problem.spec.network.spectrum
+    rules = problem.spec.reach
     links = [problem.topology.links[link] for link in arc.route]
     alike = (
         mode
         for mode in modes
         if mode.receiver
         and mode.channels_for(gbps) == arc.option.carriers
-        and (not grid or grid.width(mode.ghz or 0) == arc.option.width)
+        and problem.spec.network.width(mode.ghz) == arc.option.width
         and rules.fits(mode, links)
     )
     return max([chosen, *alike], key=lambda mode: rules.spare_db(mode, links))

@@ -80,9 +80,9 @@ class Batch:
     floors: Floats
     """The same with any regeneration that helps."""
     onward: Floats | None
-    """Node × terminal: the least cost with at least one regeneration. None on sparse arcs."""
+    """Node × terminal: the least cost with at least one regeneration. None if pooled."""
     pooled: bool = False
-    """Its members are protected or limited, and keep to the routes of the pool."""
+    """Its members are priced singly, and keep to the routes of the pool."""
 
     @property
     def least_rack_use(self) -> int:

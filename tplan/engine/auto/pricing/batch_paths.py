@@ -12,6 +12,7 @@ import numpy as np
 from tplan.engine.auto.graph.arrays import Floats, Ints, min_plus
 from tplan.engine.auto.instance.itinerary import SegmentOption
 from tplan.engine.auto.instance.problem import Problem
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.pricing.auxiliary_graph import (
     AuxiliaryChains,
     Batch,
@@ -24,12 +25,8 @@ from tplan.engine.auto.pricing.auxiliary_graph import (
 from tplan.engine.auto.pricing.bitset_paths import BitsetPaths
 from tplan.engine.auto.pricing.multipliers import Multipliers
 from tplan.engine.auto.pricing.route_pool import RoutePool
-from tplan.engine.auto.pricing.sparse_paths import cheapest_one_by_one
 
-_LARGEST_TABLE = 1 << 22
 _SINGLE_PRECISION_SLACK = 1e-6
-# Arrays take about as long over so many sums as numba does to load.
-_MOST_SUMS_IN_ARRAYS = 1.5e8
 
 
 @dataclass(frozen=True)
@@ -87,13 +84,7 @@ class ChainPricer:
         """
         if batch.pooled:
             return self._pool.cheapest(batch, prices, share_searched)
-        if batch.onward is None:
-            route_prices = route_prices or self.free_routes
-            ends = np.array([batch.sources, batch.targets])
-            totals, stops = cheapest_one_by_one(
-                self._problem, batch.options, batch.members, ends, prices, route_prices
-            )
-            return AuxiliaryChains(batch, totals, prices.racks, stops, route_prices)
+        assert batch.onward is not None
         hosts, dtype = np.flatnonzero(~prices.closed), np.float32 if rough else np.float64
         if not route_prices and self._suits_bitsets(len(hosts), len(batch.members)):
             best = batch.direct.astype(float)
@@ -107,7 +98,7 @@ class ChainPricer:
         )
         best = _direct(batch.options, legs.route_prices, batch.sources, batch.targets, dtype)
         stops = np.full((len(best), 0), -1)
-        width = max(1, _LARGEST_TABLE // len(prices.racks))
+        width = max(1, SIZES.max_table_cells // len(prices.racks))
         for first in range(0, len(best) if len(hosts) else 0, width):
             rows = slice(first, first + width)
             part = batch.select(rows)
@@ -124,7 +115,7 @@ class ChainPricer:
 
     def _suits_bitsets(self, hosts: int, chains: int) -> bool:
         self._sums += hosts**2 * chains
-        return self._sums > _MOST_SUMS_IN_ARRAYS and not self._standing_prices
+        return self._sums > SIZES.max_array_sums and not self._standing_prices
 
     def _batch(self, options: tuple[SegmentOption, ...], pooled: bool, members: Ints) -> Batch:
         problem = self._problem
@@ -135,14 +126,9 @@ class ChainPricer:
         floors: Floats
         if pooled:
             onward, floors = None, self._pool.floors[members]
-        elif problem.within_reach.dense:
+        else:
             onward = self._with_regeneration(options, terminals)
             floors = np.minimum(direct, onward[sources, target_columns])
-        else:
-            onward, no_prices = None, Multipliers.of_racks(problem, np.zeros(problem.size))
-            floors, _ = cheapest_one_by_one(
-                problem, options, members, ends, no_prices, self.free_routes
-            )
         return Batch(
             options=options,
             members=members,
@@ -164,7 +150,7 @@ class ChainPricer:
             return self._bitsets.with_regeneration(options, terminals)
         legs = _Legs(options, self.free_routes, np.arange(problem.size), np.zeros(problem.size))
         labels = direct = legs.to_ends(terminals)
-        no_site = np.where(problem.can_host, 0, np.inf)[:, None]
+        no_site = np.where(problem.sites.available, 0, np.inf)[:, None]
         onward = np.full_like(direct, np.inf)
         while np.isfinite(labels := labels + no_site).any():
             further = legs.extend(labels)

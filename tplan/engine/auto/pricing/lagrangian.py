@@ -11,9 +11,9 @@ import numpy as np
 
 from tplan.engine.auto.clock import Clock
 from tplan.engine.auto.graph.arrays import Flags, Floats
+from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.instance.itinerary import Arc, Itinerary, SegmentOption
 from tplan.engine.auto.instance.problem import Problem
-from tplan.engine.auto.instance.site_choice import SiteChoice
 from tplan.engine.auto.pricing.auxiliary_graph import Chains, RoutePrices, needing_sites
 from tplan.engine.auto.pricing.batch_paths import ChainPricer
 from tplan.engine.auto.pricing.multipliers import Multipliers
@@ -34,18 +34,19 @@ class LagrangianValue:
     upper: Floats
     """For each commodity, the price of the best itinerary found."""
     reduced_costs: Floats
-    """For each node, its cost as a site less the duals of its rows."""
-    spectrum_dual: float
+    """For each facility, its cost less the duals of its rows."""
+    base_capacity_worth: float
     chains: list[Chains]
     unfinished: bool
     """A search for a pair was cut short, and would go further if asked again."""
     arc: Callable[[int, int, SegmentOption], Arc]
 
-    def bound(self, choice: SiteChoice) -> float:
+    def bound(self, choice: FacilityChoice) -> float:
         """A lower bound on every plan within `choice`, if it closes the nodes the prices did."""
         # High prices nearly cancel between the terms, so allow for their rounding.
         routing = float(self.lower @ self.problem.counts) * (1 - _ROUNDING)
-        return routing - self.spectrum_dual + choice.least_total(self.problem, self.reduced_costs)
+        facilities = choice.least_total(self.problem.facilities, self.reduced_costs)
+        return routing + facilities - self.base_capacity_worth
 
     def itineraries(self, wanted: Flags) -> list[Itinerary]:
         wanted = wanted & np.isfinite(self.upper)
@@ -93,8 +94,8 @@ class Lagrangian:
     @cached_property
     def penalty(self) -> float:
         """For leaving a lightpath out: dearer than most ways to carry it, yet kind to a solver."""
-        sites, floor = self.problem.site_cost.max(), self.floors.max()
-        return float(4 * sites + 20 * self.problem.dearest_segment + 2 * floor + 1)
+        facility, floor = self.problem.facilities.cost.max(), self.floors.max()
+        return float(4 * facility + 20 * self.problem.dearest_segment + 2 * floor + 1)
 
     def routes_priced_by_km(self, km_price: float) -> RoutePrices:
         # The extra metre a segment keeps a free regeneration from being added for nothing.
@@ -110,15 +111,25 @@ class Lagrangian:
             for reach, table in self.chain_pricer.free_routes.items()
         }
 
-    def evaluate(self, prices: Multipliers, share_searched: float | None = None) -> LagrangianValue:
-        """With `share_searched`, pooled batches are priced quickly and bounded by their floors."""
-        problem, routes, route_prices = self.problem, None, None
-        if prices.spectrum is not None and prices.spectrum.any():
-            routes = PricedRoutes(problem, prices.spectrum, self._clock)
+    def evaluate(
+        self,
+        prices: Multipliers,
+        share_searched: float | None = None,
+        route_prices: RoutePrices | None = None,
+        every_commodity: bool = False,
+    ) -> LagrangianValue:
+        """Solve the pricing subproblem of each commodity whose cost can depend on the prices.
+
+        With `share_searched`, pooled batches are priced heuristically and bounded by their floors.
+        `route_prices` break ties where spectrum is free, and then the value gives no bound.
+        """
+        problem, routes = self.problem, None
+        if prices.resources.spectrum.any():
+            routes = PricedRoutes(problem, prices.resources, self._clock)
             route_prices = routes.tables(self.chain_pricer.free_routes)
         lower, upper = self.floors.copy(), self.floors.copy()
         chains, unfinished = list[Chains](), False
-        for batch in self.batches if prices.spectrum is None else self.all_batches:
+        for batch in self.all_batches if routes or every_commodity else self.batches:
             if batch.pooled and share_searched is not None:
                 chains.append(self.pool.cheapest(batch, prices, share_searched))
             elif batch.pooled:
@@ -133,26 +144,25 @@ class Lagrangian:
             problem=problem,
             lower=lower,
             upper=upper,
-            reduced_costs=problem.site_cost - prices.site_duals(problem),
-            spectrum_dual=prices.spectrum_dual(problem),
+            reduced_costs=prices.reduced_costs(problem),
+            base_capacity_worth=prices.base_capacity_worth(problem),
             chains=chains,
             unfinished=unfinished,
             arc=routes.arc if routes else problem.arc,
         )
 
-    def rules_out(self, prices: Multipliers, choice: SiteChoice) -> bool:
+    def rules_out(self, prices: Multipliers, choice: FacilityChoice) -> bool:
         """Whether these prices, magnified, lift the bound above the dearest conceivable plan."""
         return bool(self.magnified(prices)[0].bound(choice) > 2 * self.problem.cost_ceiling)
 
     def magnified(self, prices: Multipliers) -> tuple[LagrangianValue, float]:
         """The value at prices so high that costs no longer count, and the factor used."""
-        spectrum = np.zeros(1) if prices.spectrum is None else prices.spectrum
-        highest = max(prices.racks.max(), prices.stop_prices.max(initial=0), spectrum.max(), 1e-9)
+        resources = prices.resources
+        highest = max(resources.values.max(), prices.stop_prices.max(initial=0), 1e-9)
         factor = _MAGNIFICATION * self.problem.cost_ceiling / highest
         magnified = replace(
             prices,
-            racks=prices.racks * factor,
+            resources=resources.holding(resources.values * factor),
             stop_prices=prices.stop_prices * factor,
-            spectrum=None if prices.spectrum is None else spectrum * factor,
         )
         return self.evaluate(magnified), factor

@@ -1,45 +1,45 @@
-"""Lagrange multipliers: a price for each row of the model but the demand rows.
+"""Hold the Lagrange multipliers: a price for each resource row and each linking row.
 
 Any prices at or above zero give a valid bound, so no claim rests on the solver's accuracy.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
 from tplan.engine.auto.instance.problem import Problem
+from tplan.engine.auto.instance.resources import ResourceVector
 
 
 @dataclass(frozen=True)
 class Multipliers:
-    """With the nodes at which no chain may stop."""
+    """The prices that a pricing subproblem sees."""
 
-    racks: Floats
-    """For each node, the price of a rack place."""
+    resources: ResourceVector
     closed: Flags
-    row_owners: Ints
-    """With `nodes` and `stop_prices`, the duals of the linking rows that have one."""
-    nodes: Ints
-    stop_prices: Floats
-    spectrum: Floats | None = None
-    """The price of a channel on each link, and then of passing through each node."""
+    """The nodes at which no chain may stop."""
+    row_owners: Ints = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    """With `nodes` and `stop_prices`, the linking rows whose duals are above zero."""
+    nodes: Ints = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    stop_prices: Floats = field(default_factory=lambda: np.empty(0))
 
     @staticmethod
-    def of_racks(problem: Problem, racks: Floats) -> "Multipliers":
-        nobody = np.empty(0, dtype=np.intp)
-        return Multipliers(racks, ~problem.can_host, nobody, nobody, np.empty(0))
+    def of_racks(problem: Problem, racks: Floats, sites: Ints | None = None) -> "Multipliers":
+        """Price only the racks. With `sites`, every other node is closed."""
+        closed = ~problem.sites.available
+        if sites is not None:
+            closed = np.ones(problem.size, dtype=bool)
+            closed[sites] = False
+        return Multipliers(problem.no_prices.with_racks(racks), closed)
 
-    @staticmethod
-    def on_sites(problem: Problem, sites: Ints, racks: Floats) -> "Multipliers":
-        """Every other node is closed."""
-        closed = np.ones(problem.size, dtype=bool)
-        closed[sites] = False
-        return replace(Multipliers.of_racks(problem, racks), closed=closed)
+    @property
+    def racks(self) -> Floats:
+        return self.resources.racks
 
     def stop_price_table(self, row_owners: Ints, dtype: DTypeLike = float) -> Floats:
-        """A row for each node and a column for each of these row owners."""
+        """Return the stop prices with a row for each node and a column for each of these owners."""
         table = np.zeros((len(self.racks), len(row_owners)), dtype=dtype)
         column_of = np.full(max(row_owners.max(), self.row_owners.max(initial=0)) + 1, -1)
         column_of[row_owners] = np.arange(len(row_owners))
@@ -48,21 +48,13 @@ class Multipliers:
         table[self.nodes[wanted], columns[wanted]] = self.stop_prices[wanted]
         return table
 
-    def site_duals(self, problem: Problem) -> Floats:
-        """For each node, the duals of its rows, each times the coefficient of its site variable."""
+    def reduced_costs(self, problem: Problem) -> Floats:
+        """Return each facility's cost less the duals of the rows that it appears in."""
         counts = problem.counts[self.row_owners % len(problem.commodities)]
-        stop_prices = np.bincount(self.nodes, self.stop_prices * counts, problem.size)
-        return stop_prices + self.racks * problem.finite_rack
+        linking = np.bincount(self.nodes, self.stop_prices * counts, len(problem.facilities))
+        return problem.facilities.reduced_costs(self.resources) - linking
 
-    def spectrum_dual(self, problem: Problem) -> float:
-        if self.spectrum is None:
-            return 0.0
-        priced = self.spectrum > 0
-        capacity = np.concatenate([problem.grid.link_capacity, problem.grid.transit_capacity])
-        return float(self.spectrum[priced] @ capacity[priced])
-
-    def link_and_transit(self) -> tuple[list[float], list[float]] | None:
-        if self.spectrum is None or not self.spectrum.any():
-            return None
-        nodes = len(self.racks)
-        return self.spectrum[:-nodes].tolist(), self.spectrum[-nodes:].tolist()
+    def base_capacity_worth(self, problem: Problem) -> float:
+        """Return the worth at these prices of the capacity that needs no facility."""
+        prices = self.resources.values
+        return float(prices[prices > 0] @ problem.resources.capacity.values[prices > 0])

@@ -44,14 +44,15 @@ class Prices(NamedTuple):
     stops: Floats
     """Side × node: 0, or inf where closed."""
     racks: Floats
-    spectrum: Floats
+    links: Floats
     """Empty if spectrum is free."""
+    transits: Floats
     owner_firsts: Ints
     priced_nodes: Ints
     stop_prices: Floats
 
 
-class _Work(NamedTuple):
+class Work(NamedTuple):
     """By place in `positions`: the ends of one route and its listed nodes."""
 
     positions: Ints
@@ -63,25 +64,29 @@ class _Work(NamedTuple):
     """The place where the last segment began, and its option."""
     best_start: Ints
 
+    @staticmethod
+    def empty(slots: Slots, options: int) -> "Work":
+        size = slots.lengths.max() + 1
+        floats = np.empty((size, 2)), np.empty(size), np.empty((size, options))
+        starts = np.empty((size, 2), np.int64), np.empty(options, np.int64)
+        return Work(np.empty(size, np.int64), *floats, *starts)
+
 
 @Kernel
 def place_sites(
-    walks: Walks, slots: Slots, owners: Ints, prices: Prices, out: tuple[Floats, Ints], now: int
+    walks: Walks,
+    slots: Slots,
+    owners: Ints,
+    prices: Prices,
+    work: Work,
+    out: tuple[Floats, Ints],
+    now: int,
 ) -> int:
     """Fill in each row's price and segments, from last to first. Returns how many segments.
 
     `owners` has a row for each commodity: the row owner of each side, or -1.
     """
     (totals, segments), listed, count = out, prices.stops[0] < _INF, 0
-    size, options = slots.lengths.max() + 1, len(prices.options)
-    work = _Work(
-        np.empty(size, np.int64),
-        np.empty((size, 2)),
-        np.empty(size),
-        np.empty((size, options)),
-        np.empty((size, 2), np.int64),
-        np.empty(options, np.int64),
-    )
     alone, with_partner = np.empty(slots.lengths.shape[1:]), np.empty(slots.lengths.shape[1:])
     for row in range(len(owners)):
         commodity, sides = owners[row, 0], 1 + (owners[row, 1] >= 0)
@@ -113,18 +118,16 @@ def place_sites(
 
 @Kernel
 def price_through(
-    walks: Walks, slots: Slots, owners: Ints, prices: Prices, rank_of: Ints, through: Floats
+    walks: Walks,
+    slots: Slots,
+    owners: Ints,
+    prices: Prices,
+    work: Work,
+    rank_of: Ints,
+    through: Floats,
 ) -> None:
     """Lower `through`, rank × row, to the price with one more stop, at the node of that rank."""
-    listed, size = (prices.stops[0] < _INF) | (rank_of >= 0), slots.lengths.max() + 1
-    work = _Work(
-        np.empty(size, np.int64),
-        np.empty((size, 2)),
-        np.empty(size),
-        np.empty((size, len(prices.options))),
-        np.empty((size, 2), np.int64),
-        np.empty(len(prices.options), np.int64),
-    )
+    listed, size = (prices.stops[0] < _INF) | (rank_of >= 0), len(work.positions)
     alone, others = np.empty(slots.lengths.shape[1:]), np.zeros(slots.lengths.shape[1:])
     forward = np.empty((2, len(alone[0]), size))
     for row in range(len(owners)):
@@ -164,7 +167,7 @@ def _list_positions(
     route: tuple[int, int, int],
     listed: Flags,
     prices: Prices,
-    work: _Work,
+    work: Work,
 ) -> int:
     """Returns the place of the target, or 0 for an empty slot."""
     first, last = slots.firsts[route], slots.firsts[route] + slots.lengths[route] - 1
@@ -174,20 +177,20 @@ def _list_positions(
     for position in range(first + 1, last):
         work.positions[count] = position
         count += listed[walks.nodes[position]]
-    work.positions[count], toll, transits = last, 0.0, len(prices.spectrum) - len(listed)
+    work.positions[count], toll = last, 0.0
     work.tolls[0] = 0.0
-    for place in range(1, count + 1 if transits > 0 else 0):
+    for place in range(1, count + 1 if len(prices.links) else 0):
         for position in range(work.positions[place - 1] + 1, work.positions[place] + 1):
-            work.tolls[place, 0] = toll + prices.spectrum[walks.links[position]]
-            toll = work.tolls[place, 0] + prices.spectrum[transits + walks.nodes[position]]
+            work.tolls[place, 0] = toll + prices.links[walks.links[position]]
+            toll = work.tolls[place, 0] + prices.transits[walks.nodes[position]]
         work.tolls[place, 1] = toll
     return count
 
 
 @callee
-def _sweep(walks: Walks, prices: Prices, side: int, work: _Work, last: int) -> float:
+def _sweep(walks: Walks, prices: Prices, side: int, work: Work, last: int) -> float:
     """The price of the cheapest chain. Each option keeps its best start while that is in reach."""
-    options, positions, has_tolls = prices.options, work.positions, len(prices.spectrum) > 0
+    options, positions, has_tolls = prices.options, work.positions, len(prices.links) > 0
     for option in range(len(options)):
         work.leaving[0, option], work.best_start[option] = 0.0, 0
     for place in range(1, last + 1):

@@ -3,28 +3,30 @@
 import numpy as np
 
 from tplan.engine.auto.clock import Clock
-from tplan.engine.auto.graph.arrays import Floats, Ints
+from tplan.engine.auto.graph.arrays import Ints
 from tplan.engine.auto.instance.itinerary import Arc, SegmentOption
 from tplan.engine.auto.instance.problem import Problem
+from tplan.engine.auto.instance.resources import ResourceVector
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.pricing.auxiliary_graph import RoutePrices
-from tplan.engine.auto.reach.cheapest_routes import SOURCES_AT_ONCE, Labels, route_trees
+from tplan.engine.auto.reach.cheapest_routes import Labels, route_trees
 
 
 class PricedRoutes:
     """What one slot pays between each two nodes, and on which route."""
 
-    def __init__(self, problem: Problem, prices: Floats, clock: Clock) -> None:
-        """`prices` has one for each link, and then one for passing through each node."""
+    def __init__(self, problem: Problem, prices: ResourceVector, clock: Clock) -> None:
         self._problem, arcs = problem, problem.within_reach
         self._numbers = np.array([reach.number for reach in problem.reaches])
         self._prices = np.empty((len(self._numbers), len(arcs.heads)))
         self._last_label = np.empty(self._prices.shape, dtype=np.int32)
         network = problem.topology, problem.reach.budgets, problem.reaches
+        tolls = prices.links, prices.transits
         parts, made = [], 0
-        for first in range(0, problem.size, SOURCES_AT_ONCE):
+        for first in range(0, problem.size, SIZES.sources_at_once):
             clock.check()
-            sources = range(first, min(first + SOURCES_AT_ONCE, problem.size))
-            trees = route_trees(*network, sources, prices, len(arcs.heads) / problem.size)
+            sources = range(first, min(first + SIZES.sources_at_once, problem.size))
+            trees = route_trees(*network, sources, tolls, len(arcs.heads) / problem.size)
             own = slice(arcs.firsts[first], arcs.firsts[sources.stop])
             rows, heads = arcs.tails[own] - first, arcs.heads[own]
             self._prices[:, own] = trees.prices[rows, :, heads].T

@@ -17,12 +17,12 @@ from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
 from tplan.engine.auto.graph.disjoint_routes import disjoint_routes
 from tplan.engine.auto.instance.itinerary import Arc, Arcs, Itinerary, SegmentOption
 from tplan.engine.auto.instance.problem import Problem
-from tplan.engine.auto.parameters import POOL
+from tplan.engine.auto.parameters import POOL, SIZES
 from tplan.engine.auto.pricing import placing
 from tplan.engine.auto.pricing.auxiliary_graph import Batch, Chains
 from tplan.engine.auto.pricing.known_routes import KnownRoutes
 from tplan.engine.auto.pricing.multipliers import Multipliers
-from tplan.engine.auto.pricing.placing import OPTION, ROW, SIDE, START, Prices, Walks
+from tplan.engine.auto.pricing.placing import OPTION, ROW, SIDE, START, Prices, Walks, Work
 from tplan.engine.auto.pricing.single_commodity import (
     Found,
     RoutingPrices,
@@ -30,7 +30,6 @@ from tplan.engine.auto.pricing.single_commodity import (
     option_table,
 )
 
-_AT_ONCE = 1000
 _TIE = 1e-9
 
 
@@ -111,17 +110,15 @@ class RoutePool:
 
     def known(self, batch: Batch, prices: Multipliers) -> PooledChains:
         """Without any search."""
-        known, owners, totals = (
-            self._known,
-            self._owners[batch.members],
-            np.empty(len(batch.members)),
-        )
+        known, owners = self._known, self._owners[batch.members]
+        totals = np.empty(len(batch.members))
         lengths = known.slots.lengths[batch.members]
         segments = np.empty((lengths.max(axis=2).sum(), 5), dtype=np.int64)
         known.now += 1
         place = placing.place_sites.sized(100 * lengths.sum() * len(batch.options))
         given = self._kernel_prices(batch, prices)
-        count = place(known.walks, known.slots, owners, given, (totals, segments), known.now)
+        work = Work.empty(known.slots, len(batch.options))
+        count = place(known.walks, known.slots, owners, given, work, (totals, segments), known.now)
         return PooledChains(
             batch, totals, prices.racks, owners, known.walks, segments[:count].copy()
         )
@@ -167,7 +164,8 @@ class RoutePool:
         through = np.full((len(candidates), len(batch.members)), np.inf)
         given = self._kernel_prices(batch, prices)._replace(racks=prices.racks * ~prices.closed)
         price = placing.price_through.sized(300 * known.slots.lengths[batch.members].sum())
-        price(known.walks, known.slots, self._owners[batch.members], given, rank_of, through)
+        work = Work.empty(known.slots, len(batch.options))
+        price(known.walks, known.slots, self._owners[batch.members], given, work, rank_of, through)
         return through
 
     def _add_shortest_pair(self, index: int) -> None:
@@ -184,8 +182,9 @@ class RoutePool:
         return Prices(
             options=option_table(batch.options),
             stops=np.tile(np.where(prices.closed, np.inf, 0), (2, 1)),
-            racks=prices.racks.astype(float),
-            spectrum=np.empty(0) if prices.spectrum is None else prices.spectrum,
+            racks=prices.racks,
+            links=prices.resources.links if prices.resources.spectrum.any() else np.empty(0),
+            transits=prices.resources.transits,
             owner_firsts=np.searchsorted(
                 prices.row_owners[order], np.arange(self._owners.size + 1)
             ),
@@ -196,11 +195,9 @@ class RoutePool:
     def _searches(
         self, members: list[int], prices: Multipliers, ceilings: list[float], exact: bool
     ) -> Iterator[tuple[int, Found]]:
-        problem, links, transits = self._problem, None, None
-        if prices.spectrum is not None:
-            links, transits = np.split(prices.spectrum, [-problem.size])
-        for first in range(0, len(members), _AT_ONCE):
-            part = slice(first, first + _AT_ONCE)
+        problem = self._problem
+        for first in range(0, len(members), SIZES.commodities_at_once):
+            part = slice(first, first + SIZES.commodities_at_once)
             owners = self._owners[members[part]]
             sides = owners[:, 0], owners.max(axis=1)
             stops = np.array([prices.stop_price_table(side) for side in sides])
@@ -209,7 +206,7 @@ class RoutePool:
             for index, own, ceiling in zip(members[part], tables, ceilings[part], strict=True):
                 self._clock.check()
                 commodity = problem.commodities[index]
-                given = RoutingPrices(own, prices.racks, links, transits)
+                given = RoutingPrices(own, prices.resources)
                 splits = self._splits[index] if exact else POOL.quick_splits
                 found = self.search.cheapest(commodity, given, splits, ceiling)
                 routes = [tuple(link for arc in c for link in arc.route) for c in found.chains]

@@ -16,6 +16,7 @@ import numpy as np
 from tplan.engine.auto.graph.arrays import Floats, Ints
 from tplan.engine.auto.graph.disjoint_routes import km_around
 from tplan.engine.auto.instance.itinerary import Arc, Arcs, Commodity, SegmentOption
+from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.auto.pricing import disjoint_pairs
 from tplan.engine.auto.pricing.disjoint_pairs import BY_LINK, BY_NODE, UNPROTECTED, Rules
 from tplan.engine.auto.pricing.label_search import NO_ROOM, STAIRS, Labels, Request
@@ -30,9 +31,7 @@ class RoutingPrices:
 
     stops: Floats
     """For regenerating at each node: inf where it may not. Two rows price two chains apart."""
-    racks: Floats | None = None
-    links: Floats | None = None
-    transits: Floats | None = None
+    resources: ResourceVector
     room: Floats | None = None
     """With this the search is a heuristic."""
 
@@ -51,7 +50,6 @@ class SingleSearch:
     def __init__(self, reaches: Reaches) -> None:
         self._reaches, topology = reaches, reaches.topology
         self._topology, self._link_km = topology, np.array(topology.km)
-        self._no_prices = np.zeros(max(len(topology.nodes), len(topology.links)))
         self._any_room = np.full(len(topology.nodes), np.inf)
         self._capacity, self._space = 16 * len(topology.links), lru_cache(8)(self._working_space)
         self.searches = 0
@@ -66,8 +64,6 @@ class SingleSearch:
         banned: Collection[int] = (),
     ) -> Found:
         topology, options = self._topology, len(commodity.options)
-        given = (prices.racks, prices.links, prices.transits)
-        racks, links, transits = (self._no_prices if part is None else part for part in given)
         request = Request(
             *topology.exit_arrays,
             *self._reaches.near,
@@ -79,10 +75,10 @@ class SingleSearch:
             float(commodity.most_km),
             topology.distance.to(commodity.target),
             prices.stops if prices.stops.ndim == 2 else np.stack([prices.stops] * 2),
-            racks,
+            prices.resources.racks,
             self._any_room if prices.room is None else prices.room,
-            links,
-            transits,
+            prices.resources.links,
+            prices.resources.transits,
         )
         flags = np.zeros(len(self._link_km), dtype=np.int64)
         flags[[*commodity.banned, *banned]] = 1

@@ -15,8 +15,6 @@ from tplan.engine.auto.graph.arrays import Floats, Ints
 from tplan.engine.auto.graph.topology import Route, Topology
 from tplan.engine.auto.reach.budget import Budgets, Reach, room_left, uses_no_more
 
-SOURCES_AT_ONCE = 64
-
 
 class Labels(NamedTuple):
     """Each label is a route: the label before it, and one more link. A source has -1 for both."""
@@ -45,16 +43,16 @@ def route_trees(
     budgets: Budgets,
     reaches: Sequence[Reach],
     sources: range,
-    prices: Floats,
+    prices: tuple[Floats, Floats],
     neighbours: float,
 ) -> RouteTrees:
-    """`prices` has one for each link, and then one for passing through each node.
+    """Search from each source. `prices` are those of the links and of passing through each node.
 
     `neighbours` is a guess at how many nodes a source can reach.
     """
-    size, numbers = len(topology.nodes), np.array([reach.number for reach in reaches])
+    numbers = np.array([reach.number for reach in reaches])
     search = _set_labels.sized(40 * len(sources) * neighbours * budgets.usage.shape[1])
-    given = topology.exit_arrays, (prices[:-size], prices[-size:]), budgets, numbers
+    given = topology.exit_arrays, prices, budgets, numbers
     cheapest, last_label, parents, links = search((sources.start, sources.stop), *given)
     return RouteTrees(cheapest, last_label, Labels(parents, links))
 

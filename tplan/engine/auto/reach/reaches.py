@@ -16,6 +16,7 @@ from tplan.engine.auto.graph.arc_table import ArcTable
 from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
 from tplan.engine.auto.graph.shortest_paths import ShortestPaths
 from tplan.engine.auto.graph.topology import Route, Topology
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reach.budget import (
     ROUNDING,
     WEIGHT,
@@ -24,7 +25,7 @@ from tplan.engine.auto.reach.budget import (
     reaches_of,
     room_left,
 )
-from tplan.engine.auto.reach.cheapest_routes import SOURCES_AT_ONCE, RouteTrees, route_trees
+from tplan.engine.auto.reach.cheapest_routes import RouteTrees, route_trees
 from tplan.model import ReachRules, Transponder
 
 _MOST_TREE_NODES_KEPT = 1_000_000
@@ -144,8 +145,8 @@ class Reaches:
             arcs = self._table(self._least_use(WEIGHT), self._all[-1].most_weight)
             return arcs, arcs.values[None]
         parts = []
-        for first in range(0, self._size, SOURCES_AT_ONCE):
-            km = self._trees_by_km(first, min(first + SOURCES_AT_ONCE, self._size)).prices
+        for first in range(0, self._size, SIZES.sources_at_once):
+            km = self._trees_by_km(first, min(first + SIZES.sources_at_once, self._size)).prices
             rows, high = np.nonzero(np.triu(np.isfinite(km).any(axis=1), first + 1))
             parts.append((first + rows, high, km[rows, :, high]))
         low, high, km = map(np.concatenate, zip(*parts, strict=True))
@@ -184,6 +185,6 @@ class Reaches:
         return self.topology.shortest_paths(self.budgets.usage[:, resource].tolist())
 
     def _trees_by_km(self, first: int, last: int) -> RouteTrees:
-        prices = np.append(self.topology.km, np.zeros(self._size))
+        prices = np.array(self.topology.km, dtype=float), np.zeros(self._size)
         sources = range(first, last)
         return route_trees(self.topology, self.budgets, self._all, sources, prices, self._size)

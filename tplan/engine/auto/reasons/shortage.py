@@ -3,17 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from tplan.engine.auto.bounds.compact_mip import CompactMip, TooLarge
 from tplan.engine.auto.clock import OutOfTime
 from tplan.engine.auto.context import Context
-from tplan.engine.auto.instance.capacity_rows import CapacityRows
 from tplan.engine.auto.instance.cost_step import SolverScale
+from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.instance.problem import Problem
-from tplan.engine.auto.instance.site_choice import SiteChoice
+from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.auto.pricing.lagrangian import Lagrangian
 from tplan.engine.auto.pricing.multipliers import Multipliers
 from tplan.engine.auto.reasons.naming import (
@@ -40,7 +39,8 @@ def why_no_plan(context: Context, prices: Multipliers | None) -> str:
     opening = f"No choice of routes, sites and {spectrum} carries all the demands at once."
     if closest := _closest_attempt(context):
         return f"{opening} {closest}"
-    racks, links = problem.finite_rack > 0, np.isfinite(problem.grid.link_capacity)
+    capacity = problem.max_resources.capacity
+    racks, links = np.isfinite(capacity.racks), np.isfinite(capacity.links)
     remedy = "rack space" if racks.any() else spectrum
     if racks.any() and links.any():
         remedy = f"rack space, more {spectrum} or both"
@@ -54,18 +54,16 @@ def why_over_capacity(lagrangian: Lagrangian, prices: Multipliers) -> str | None
     proof = _fewest_culprits(lagrangian, prices)
     if proof is None:
         return None
-    nodes = np.flatnonzero(proof.racks).tolist()
-    links, junctions = (
-        np.flatnonzero(part).tolist() for part in proof.link_and_transit() or ([], [])
-    )
+    nodes, links, junctions = _nonzero(proof.resources)
+    capacity = problem.max_resources.capacity
     if cut := _overloaded_cut(problem, links):
         return cut
     shortages = []
     if nodes:
-        room = counted(int(problem.rack[nodes].sum()), "more transponder")
+        room = counted(int(capacity.racks[nodes].sum()), "more transponder")
         shortages.append(f"rack space at {nodes_named(problem, nodes)} (usable room for {room})")
     if links:
-        room = spectrum_named(problem, problem.grid.link_capacity[links].sum())
+        room = spectrum_named(problem, capacity.links[links].sum())
         shortages.append(f"spectrum on {links_named(problem, links)} (usable room for {room})")
     if junctions:
         shortages.append(f"spectrum to pass through {nodes_named(problem, junctions)}")
@@ -82,14 +80,12 @@ def why_over_capacity(lagrangian: Lagrangian, prices: Multipliers) -> str | None
 def _fewest_culprits(lagrangian: Lagrangian, prices: Multipliers) -> Multipliers | None:
     """Keep only the highest prices, as few as still prove the point, and equal ones if they do."""
     problem = lagrangian.problem
-    spectrum = np.zeros(1) if prices.spectrum is None else prices.spectrum
-    highest = max(prices.racks.max(), spectrum.max())
-    for share in _PRICE_THRESHOLDS if highest else ():
-        kept = [part * (part >= share * highest) / highest for part in (prices.racks, spectrum)]
-        for racks, links in (list(map(np.sign, kept)), kept):
-            proof = Multipliers.of_racks(problem, racks)
-            proof = proof if prices.spectrum is None else replace(proof, spectrum=links)
-            if lagrangian.rules_out(proof, SiteChoice.unrestricted(problem)):
+    values = prices.resources.values
+    for share in _PRICE_THRESHOLDS if values.any() else ():
+        kept = values * (values >= share * values.max()) / values.max()
+        for trial in (np.sign(kept), kept):
+            proof = Multipliers(prices.resources.holding(trial), ~problem.sites.available)
+            if lagrangian.rules_out(proof, FacilityChoice.unrestricted(problem.facilities)):
                 return proof
     return None
 
@@ -100,7 +96,7 @@ def _unavoidable_use(lagrangian: Lagrangian, proof: Multipliers) -> tuple[list[i
     No price is above 1, so each unit of capacity added lowers the priced excess by at most 1.
     """
     value, factor = lagrangian.magnified(proof)
-    excess = value.bound(SiteChoice.unrestricted(lagrangian.problem)) / factor
+    excess = value.bound(FacilityChoice.unrestricted(lagrangian.problem.facilities)) / factor
     users = np.flatnonzero(value.lower / factor > _TRACE / 10).tolist()
     return users or list(range(len(value.lower))), max(1, math.ceil(excess - _TRACE))
 
@@ -118,7 +114,7 @@ def _overloaded_cut(problem: Problem, suspects: Sequence[int]) -> str | None:
         inside = island == label
         cut = [link for link, (a, b) in enumerate(problem.topology.ends) if inside[a] != inside[b]]
         crossing = np.flatnonzero(inside[sources] != inside[targets])
-        needed, free = needs[crossing].sum(), problem.grid.link_capacity[cut].sum()
+        needed, free = needs[crossing].sum(), problem.max_resources.capacity.links[cut].sum()
         if needed > free:
             lack = "Too little spectrum" if problem.spec.network.spectrum else "Too few wavelengths"
             return (
@@ -144,25 +140,25 @@ def _closest_attempt(context: Context) -> str | None:
     solution = model.program.solve(context.clock.seconds_left(), max_nodes=_MOST_NODES_SEARCHED)
     if solution.values is None or solution.bound < 0.5:
         return None
-    capacity_rows, attempt = (
-        CapacityRows(problem, with_links=True),
-        model.itineraries(solution.values),
-    )
-    used = sum((Counter(capacity_rows.used_by(itinerary)) for itinerary in attempt), Counter[int]())
-    first_transit = problem.size + len(problem.topology.links)
-    over = {
-        r for r, amount in used.items() if amount > capacity_rows.limits[r] and r < first_transit
-    }
-    nodes = sorted(resource for resource in over if resource < problem.size)
-    links = sorted(resource - problem.size for resource in over if resource >= problem.size)
+    resources, attempt = problem.max_resources, model.itineraries(solution.values)
+    used = sum((Counter(resources.used_by(itinerary)) for itinerary in attempt), Counter[int]())
+    # The model has no rows for transit.
+    over = {r for r in used if used[r] > resources.limits[r]} - {*resources.capacity.indexes[2]}
+    marks = np.isin(np.arange(len(resources.capacity.values)), list(over)).astype(float)
+    nodes, links, _ = _nonzero(resources.capacity.holding(marks))
     places = [f"the rack of {nodes_named(problem, nodes)}"] * bool(nodes)
     places += [links_named(problem, links)] * bool(links)
-    users = {path.commodity for path in attempt if over & capacity_rows.used_by(path).keys()}
+    users = {path.commodity for path in attempt if over & resources.used_by(path).keys()}
     missing = _amount(problem, math.ceil(solution.bound - _TRACE), bool(nodes), bool(links))
     return (
         f"Room is missing for at least {missing}: the closest attempt overfills {listed(places)} "
         f"with {demands_named(problem, users)}.{_installed_share(problem, nodes, links)}"
     )
+
+
+def _nonzero(vector: ResourceVector) -> list[list[int]]:
+    """List the racks, the links and the transits whose numbers are not zero."""
+    return [np.flatnonzero(part).tolist() for part in (vector.racks, vector.links, vector.transits)]
 
 
 def _amount(problem: Problem, missing: int, in_racks: bool, on_links: bool) -> str:

@@ -40,12 +40,12 @@ def why_no_chain(problem: Problem, commodity: Commodity) -> str | None:
 
 def unreachable(problem: Problem) -> Iterator[Commodity]:
     arcs = problem.within_reach
-    island = arcs.islands(problem.can_host)
+    island = arcs.islands(problem.sites.available)
 
     @cache
     def islands_near(node: int) -> set[int]:
         near = arcs.heads_at(node)
-        return set(island[near[problem.can_host[near]]].tolist())
+        return set(island[near[problem.sites.available[near]]].tolist())
 
     for index in np.flatnonzero(np.isinf(arcs.at(*problem.ends))).tolist():
         commodity = problem.commodities[index]
@@ -69,7 +69,7 @@ def why_not_carried(problem: Problem, commodity: Commodity, has_none: bool) -> s
     unlimited = replace(commodity, banned=frozenset(), most_km=math.inf)
     if (risk := _unavoidable_risk(problem, search, unlimited, anywhere)) is not None:
         return f"{opening}: {_dependence(problem, commodity, *risk)}."
-    as_it_is = RoutingPrices(problem.free_stops)
+    as_it_is = RoutingPrices(problem.free_stops, problem.no_prices)
     if not has_none and not _unavoidable_risk(problem, search, commodity, as_it_is):
         return None
     least, _, pair = search.cheapest(commodity, anywhere, _SPLITS_FOR_A_REMEDY)
@@ -99,7 +99,7 @@ def _broken_limit(problem: Problem, search: SingleSearch, commodity: Commodity) 
         return None
     routes = "pair of disjoint routes" if commodity.protected else "route"
     if found(commodity.banned, math.inf).chains:
-        today = RoutingPrices(problem.free_stops)
+        today = RoutingPrices(problem.free_stops, problem.no_prices)
         prices = today if found(commodity.banned, math.inf, today).chains else anywhere
         km = math.inf
         while chains := found(commodity.banned, km - _SHORTER_KM, prices).chains:
@@ -131,7 +131,9 @@ def _broken_limit(problem: Problem, search: SingleSearch, commodity: Commodity) 
 def _sites_anywhere(problem: Problem) -> RoutingPrices:
     """Any node may regenerate, but one that cannot today is the last resort."""
     last_resort = 2 * problem.size * problem.dearest_segment + 1
-    return RoutingPrices(np.where(problem.can_host, 0, last_resort).astype(float))
+    return RoutingPrices(
+        np.where(problem.sites.available, 0, last_resort).astype(float), problem.no_prices
+    )
 
 
 def _remedy(problem: Problem, chains: tuple[Arcs, ...]) -> str:

@@ -10,10 +10,9 @@ import numpy as np
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
 from tplan.engine.auto.instance.itinerary import Itinerary
+from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.pricing.auxiliary_graph import Batch, Chains
 from tplan.engine.auto.pricing.multipliers import Multipliers
-
-_MOST_SITES_OPENED_SINGLY = 8
 
 
 def pack(
@@ -41,9 +40,9 @@ def pack(
 class _Packer:
     def __init__(self, context: Context, sites: Ints, rack_prices: Floats, scatter: float) -> None:
         self._problem, self._pricer = context.problem, context.lagrangian.chain_pricer
-        self._slot_prices, self._scatter, self._rng = rack_prices, scatter, context.rng
+        self._rack_prices, self._scatter, self._rng = rack_prices, scatter, context.rng
         self._room = self._problem.rack.copy()
-        self.is_open: Flags = self._problem.site_cost == 0
+        self.is_open: Flags = self._problem.sites.cost == 0
         self.is_open[sites] = True
         self.placed: list[Itinerary] = []
 
@@ -59,8 +58,10 @@ class _Packer:
         order = chains.found
         if (overfull := load > self._room).any():
             # Those with most to lose elsewhere get the contested rack places.
-            surcharge = overfull * (batch.options[-1].cost + self._slot_prices.max() + 1)
-            dearer = replace(prices, racks=prices.racks + surcharge)
+            surcharge = overfull * (batch.options[-1].cost + self._rack_prices.max() + 1)
+            dearer = replace(
+                prices, resources=prices.resources.with_racks(prices.racks + surcharge)
+            )
             elsewhere = self._pricer.cheapest(batch, dearer, rough=True).prices
             order = order[np.argsort(chains.prices[order] - elsewhere[order], kind="stable")]
         taken = self._admit(chains, order)
@@ -74,7 +75,7 @@ class _Packer:
         """Open a chain that lacks many sites at one go, for the other chains to share."""
         rows, nodes, _ = chains.visits
         lacking = np.bincount(rows, ~self.is_open[nodes])
-        if lacking.max() > _MOST_SITES_OPENED_SINGLY:
+        if lacking.max() > SIZES.max_sites_opened_singly:
             self.is_open[nodes[rows == lacking.argmax()]] = True
 
     def _admit(self, chains: Chains, order: Ints) -> Ints:
@@ -99,7 +100,7 @@ class _Packer:
     def _prices(self, batch: Batch, may_open: bool) -> Multipliers:
         problem = self._problem
         sharing = np.maximum(np.minimum(self._room, batch.counts.sum() * batch.least_rack_use), 1)
-        racks = self._slot_prices + np.where(self.is_open, 0, problem.site_cost / sharing)
+        racks = self._rack_prices + np.where(self.is_open, 0, problem.sites.cost / sharing)
         # Both chains of a pair may stop at one site.
         least = batch.least_rack_use * (1 + batch.pooled * (self._room < problem.rack))
         closed = (self._room < least) | ~(self.is_open | may_open)
@@ -109,4 +110,6 @@ class _Packer:
             np.tile(limited, len(batch.members)),
         )
         stop_prices = self._scatter * np.maximum(3 - self._rng.gumbel(size=len(nodes)), 0)
-        return Multipliers(racks, closed, row_owners, nodes, stop_prices)
+        return Multipliers(
+            problem.no_prices.with_racks(racks), closed, row_owners, nodes, stop_prices
+        )

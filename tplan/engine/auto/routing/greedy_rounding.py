@@ -10,24 +10,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from tplan.engine.auto.graph.arrays import Floats
-from tplan.engine.auto.instance.capacity_rows import CapacityRows
 from tplan.engine.auto.instance.itinerary import Itinerary
 from tplan.engine.auto.instance.problem import Problem
+from tplan.engine.auto.instance.resources import Resources
 from tplan.engine.auto.parameters import RATIONING
-from tplan.engine.auto.routing.rounding import TOLERANCE
+from tplan.engine.mip import TOLERANCE
 
 
 def round_greedily(
-    problem: Problem, columns: Sequence[Itinerary], flows: Floats, capacity_rows: CapacityRows
+    problem: Problem, columns: Sequence[Itinerary], flows: Floats, resources: Resources
 ) -> list[Itinerary] | None:
     """None if a rack overflows."""
-    row_of = {resource: row for row, resource in enumerate(capacity_rows.limits)}
-    excess = -np.array(list(capacity_rows.limits.values()), dtype=float)
+    row_of = {resource: row for row, resource in enumerate(resources.limits)}
+    excess = -np.array(list(resources.limits.values()), dtype=float)
     kept: list[Itinerary] = []
     split: defaultdict[int, list[tuple[Itinerary, Floats, float]]] = defaultdict(list)
     for place in np.flatnonzero(flows > TOLERANCE).tolist():
         column, use = columns[place], np.zeros(len(excess))
-        for resource, amount in capacity_rows.used_by(column).items():
+        for resource, amount in resources.used_by(column).items():
             use[row_of[resource]] = amount
         excess += flows[place] * use
         kept += [column] * (whole := int(flows[place] + TOLERANCE))
@@ -39,8 +39,8 @@ def round_greedily(
         for _ in range(round(sum(shares))):
             menus.append((itineraries, np.array(uses), np.array([it.cost for it in itineraries])))
             taken.append(np.average(uses, axis=0, weights=shares))
-    is_rack = np.array(list(row_of)) < problem.size
-    weights = RATIONING.price_of_overload * np.where(is_rack, RATIONING.weight_of_a_rack, 1)
+    is_rack = np.isin(list(row_of), resources.capacity.indexes[0])
+    weights = np.where(is_rack, RATIONING.weight_of_a_rack, 1)
     chosen = [itineraries[0] for itineraries, _, _ in menus]
     for _ in range(RATIONING.rounding_passes):
         for unit, (itineraries, table, costs) in enumerate(menus):

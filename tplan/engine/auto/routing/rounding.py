@@ -10,19 +10,29 @@ import numpy as np
 
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Floats
-from tplan.engine.auto.instance.capacity_rows import CapacityRows
 from tplan.engine.auto.instance.itinerary import Itinerary
+from tplan.engine.auto.instance.resources import Resources
+from tplan.engine.auto.parameters import SIZES
+from tplan.engine.auto.routing.greedy_rounding import round_greedily
+from tplan.engine.mip import TOLERANCE
 
-TOLERANCE = 1e-6
 _MOST_NODES = 200
-_MOST_COLUMNS_REOPENED = 2500
 
 
 def round_flows(
-    context: Context, columns: Sequence[Itinerary], flows: Floats, capacity_rows: CapacityRows
+    context: Context,
+    columns: Sequence[Itinerary],
+    flows: Floats,
+    resources: Resources,
+    greedily: bool,
 ) -> list[Itinerary] | None:
-    """An itinerary for each lightpath of the commodities that `columns` serve."""
+    """Choose an itinerary for each lightpath of the commodities that `columns` serve.
+
+    `greedily` tries first without the solver, and may then overload links a little.
+    """
     problem = context.problem
+    if greedily and (rough := round_greedily(problem, columns, flows, resources)):
+        return rough
     options: defaultdict[int, list[Itinerary]] = defaultdict(list)
     for column in columns:
         options[column.commodity].append(column)
@@ -33,19 +43,19 @@ def round_flows(
         taken = min(int(whole[index]), wanted[columns[index].commodity])
         wanted[columns[index].commodity] -= taken
         kept += [columns[index]] * taken
-    first = _complete(context, kept, +wanted, options, capacity_rows)
+    first = _complete(context, kept, +wanted, options, resources)
     ideal = sum(columns[index].cost * flows[index] for index in np.flatnonzero(flows).tolist())
     if first is not None and _cost(first) < ideal + context.cost_step.step * (1 - TOLERANCE):
         return first
     # Rounding lost something, so reopen the commodities that have a choice.
-    budget, still_kept = _MOST_COLUMNS_REOPENED, []
+    budget, still_kept = SIZES.max_columns_reopened, []
     for column in kept:
         choices = len(options[column.commodity])
         if choices > 1 and (budget := budget - choices) >= 0:
             wanted[column.commodity] += 1
         else:
             still_kept.append(column)
-    second = _complete(context, still_kept, +wanted, options, capacity_rows)
+    second = _complete(context, still_kept, +wanted, options, resources)
     return min((plan for plan in (first, second) if plan is not None), key=_cost, default=None)
 
 
@@ -58,13 +68,13 @@ def _complete(
     kept: list[Itinerary],
     wanted: Counter[int],
     options: defaultdict[int, list[Itinerary]],
-    capacity_rows: CapacityRows,
+    resources: Resources,
 ) -> list[Itinerary] | None:
     if not wanted:
         return kept
-    room = dict(capacity_rows.limits)
+    room = dict(resources.limits)
     for itinerary in kept:
-        for resource, amount in capacity_rows.used_by(itinerary).items():
+        for resource, amount in resources.used_by(itinerary).items():
             room[resource] -= amount
     program = context.new_program()
     columns: list[Itinerary] = []
@@ -75,7 +85,7 @@ def _complete(
         program.add_row(dict.fromkeys(variables, 1), "=", count)
         columns += choices
         for variable, choice in zip(variables, choices, strict=True):
-            for resource, amount in capacity_rows.used_by(choice).items():
+            for resource, amount in resources.used_by(choice).items():
                 users[resource][variable] = amount
     for resource, terms in users.items():
         program.add_row(terms, "<", room[resource])

@@ -29,7 +29,7 @@ def shorten_chains(lagrangian: Lagrangian, itineraries: Sequence[Itinerary]) -> 
     problem, result = lagrangian.problem, list(itineraries)
     used = problem.rack_use(result)
     room = (problem.rack - used).tolist()
-    closed = ((used == 0) & (problem.site_cost > 0)) | ~problem.can_host
+    closed = ((used == 0) & (problem.sites.cost > 0)) | ~problem.sites.available
     route_prices = lagrangian.routes_priced_by_km(_km_price(problem))
     paying = np.array([price_at(route_prices, itinerary) for itinerary in result])
     commodities = np.array([itinerary.commodity for itinerary in result])
@@ -37,7 +37,7 @@ def shorten_chains(lagrangian: Lagrangian, itineraries: Sequence[Itinerary]) -> 
         places = np.flatnonzero(np.isin(commodities, batch.members))
         rows = np.searchsorted(batch.members, commodities[places])
         lightpaths = replace(batch.select(rows), members=np.arange(len(places)))
-        roomy = replace(Multipliers.of_racks(problem, np.zeros(problem.size)), closed=closed)
+        roomy = Multipliers(problem.no_prices, closed)
         ideal = lagrangian.chain_pricer.cheapest(batch, roomy, route_prices).prices[rows]
         # A move frees rack places for the next round, but the gains soon become small.
         for _ in range(_MOST_ROUNDS):
@@ -121,9 +121,7 @@ def _barring_full_sites(
                 barred[row, column_of[node]] = False
     rows, columns = np.nonzero(barred)
     stop_prices = np.full(len(rows), np.inf)
-    return Multipliers(
-        np.zeros(problem.size), closed, batch.members[rows], full[columns], stop_prices
-    )
+    return Multipliers(problem.no_prices, closed, batch.members[rows], full[columns], stop_prices)
 
 
 def _exchange(room: list[float], old: Itinerary, new: Itinerary) -> bool:

@@ -32,8 +32,8 @@ class CoverSearch:
         sources, targets = np.searchsorted(self._terminals, problem.ends)
         self._weights[sources, targets] = self._weights[targets, sources] = 1
         self._weights[self._to_terminal[self._terminals] > 0] = 0
-        self._cost, self._can_host = problem.site_cost, problem.can_host
-        self._open = problem.free_sites.copy()
+        self._cost, self._can_host = problem.sites.cost, problem.sites.available
+        self._open = problem.sites.free.copy()
         self._open[sites] = True
         self._changed_at = np.zeros(problem.size)
         self._tabu_until = np.zeros(problem.size)

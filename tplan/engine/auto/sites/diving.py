@@ -8,7 +8,7 @@ import numpy as np
 from tplan.engine.auto.bounds.subgradient import Subgradient
 from tplan.engine.auto.graph.arrays import Ints
 from tplan.engine.auto.graph.shortest_paths import ShortestPaths
-from tplan.engine.auto.instance.site_choice import SiteChoice
+from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.parameters import SITES
 from tplan.engine.auto.pricing.multipliers import Multipliers
 
@@ -25,7 +25,7 @@ def round_by_region(subgradient: Subgradient, distance: ShortestPaths) -> Ints:
 
 
 def dive(
-    root: Subgradient, choice: SiteChoice, rng: np.random.Generator, noise: float
+    root: Subgradient, choice: FacilityChoice, rng: np.random.Generator, noise: float
 ) -> tuple[Ints, Multipliers]:
     """The sites and their prices. `noise` makes each dive take its own turns."""
     subgradient = root.fork()

@@ -8,13 +8,13 @@ import numpy as np
 from tplan.engine.auto.bounds.subgradient import Subgradient
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
-from tplan.engine.auto.incumbent import Incumbent
+from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.instance.itinerary import Itinerary
-from tplan.engine.auto.instance.site_choice import SiteChoice
 from tplan.engine.auto.parameters import SITES
+from tplan.engine.auto.plan_builder import PlanBuilder
 from tplan.engine.auto.pricing.multipliers import Multipliers
+from tplan.engine.auto.routing.assignment import assign, assign_freely
 from tplan.engine.auto.routing.greedy import pack
-from tplan.engine.auto.routing.lp import assign, assign_anywhere, assign_freely
 from tplan.engine.auto.sites.cover_search import CoverSearch
 from tplan.engine.auto.sites.diving import dive, round_by_region
 from tplan.engine.auto.sites.local_search import LocalSearch, SiteSet
@@ -23,21 +23,22 @@ from tplan.engine.auto.sites.local_search import LocalSearch, SiteSet
 class SiteDriver:
     """Keeps the current set of sites, and makes a plan of each that promises a gain."""
 
-    def __init__(self, context: Context, subgradient: Subgradient, incumbent: Incumbent) -> None:
-        self._context, self._subgradient, self._incumbent = context, subgradient, incumbent
+    def __init__(self, context: Context, subgradient: Subgradient, plans: PlanBuilder) -> None:
+        self._context, self._subgradient, self._plans = context, subgradient, plans
         self._problem, self._cost_step, self._rng = context.problem, context.cost_step, context.rng
         self._search = LocalSearch(context, subgradient.typical_stop_price)
-        self._everything = SiteChoice.unrestricted(self._problem)
+        self.any_choice = FacilityChoice.unrestricted(self._problem.sites)
         self._cover: CoverSearch | None = None
         self._current: SiteSet | None = None
         self._realised: set[bytes] = set()
         self._last_routed = b""
         self.uncoloured: list[Itinerary] = []
         """The cheapest itineraries, coloured or not."""
+        self._uncoloured_cost = np.inf
 
     def first_plan(self) -> None:
         likely = round_by_region(self._subgradient, self._problem.topology.distance)
-        sites = np.union1d(likely, np.flatnonzero(self._everything.opened))
+        sites = np.union1d(likely, np.flatnonzero(self.any_choice.opened))
         self._find_routes(sites, self._subgradient.prices.racks)
         self._current = self._search.evaluate(sites, self._subgradient.prices.racks)
         if self._context.lagrangian.batches:
@@ -46,29 +47,28 @@ class SiteDriver:
 
     def any_plan(self) -> Multipliers:
         """Use whatever sites it takes. The prices are of interest if even that fails."""
-        itineraries, rack_prices = assign_anywhere(self._context, self._subgradient.prices.racks)
+        hosts = np.flatnonzero(self._problem.sites.available)
+        itineraries, prices = assign(self._context, hosts, self._subgradient.prices.racks)
         if itineraries is not None:
             self._submit(itineraries)
-            is_site = self._everything.opened | (self._problem.rack_use(itineraries) > 0)
-            self._current = self._search.evaluate(np.flatnonzero(is_site), rack_prices)
-        return Multipliers.of_racks(self._problem, rack_prices)
+            is_site = self.any_choice.opened | (self._problem.rack_use(itineraries) > 0)
+            self._current = self._search.evaluate(np.flatnonzero(is_site), prices.racks)
+        return prices
 
     def improve_current(self) -> None:
         if self._current:
-            self._consider(
-                self._current.sites, Multipliers.of_racks(self._problem, self._current.rack_prices)
-            )
+            self._consider(self._current.sites, self._current.rack_prices)
 
     def dive(self) -> None:
         """Choose all sites afresh."""
-        self._dive_within(self._without_unused_nodes(self._everything), SITES.dive_noise, None)
+        self._dive_within(self._without_unused_nodes(self.any_choice), SITES.dive_noise, None)
 
     def redraw(self) -> None:
         """Choose afresh the sites around a random one, and keep the rest."""
         if self._current is None:
             return self.dive()
         problem, sites = self._problem, self._current.sites
-        paid = sites[problem.site_cost[sites] > 0]
+        paid = sites[problem.sites.cost[sites] > 0]
         if not len(paid):
             return self.dive()
         distance = problem.topology.distance.to(self._rng.choice(paid))
@@ -76,7 +76,7 @@ class SiteDriver:
             np.argsort(distance[paid] * (1 + self._rng.random(len(paid))), kind="stable")
         ]
         count = int(self._rng.integers(2, SITES.most_redrawn + 1))
-        choice = self._everything.fixing(nearest[count:], to_open=True)
+        choice = self.any_choice.fixing(nearest[count:], to_open=True)
         region = distance <= SITES.region_radius * distance[nearest[:count]].max()
         choice = self._without_unused_nodes(choice).fixing(
             np.flatnonzero(choice.undecided & ~region), False
@@ -89,11 +89,8 @@ class SiteDriver:
     def cover(self, steps: int) -> None:
         """Look for fewer or cheaper sites, whatever they mean for transponders and racks."""
         if self._cover is None:
-            used = (
-                self._problem.rack_use(self.uncoloured)
-                if self.uncoloured
-                else self._problem.can_host
-            )
+            problem = self._problem
+            used = problem.rack_use(self.uncoloured) if self.uncoloured else problem.sites.available
             seed, clock = self._context.new_seed(), self._context.clock
             self._cover = CoverSearch(self._problem, np.flatnonzero(used), seed, clock)
         # Gains come fast at first, and making a plan of each would take longer than finding them.
@@ -107,20 +104,20 @@ class SiteDriver:
                 self.consider_sites(cheapest)
 
     def consider_sites(self, sites: Ints) -> None:
-        self._consider(sites, Multipliers.of_racks(self._problem, np.zeros(self._problem.size)))
+        self._consider(sites, self._problem.no_prices.racks)
 
-    def _without_unused_nodes(self, choice: SiteChoice) -> SiteChoice:
+    def _without_unused_nodes(self, choice: FacilityChoice) -> FacilityChoice:
         """Close the nodes that the relaxation leaves unused."""
         unused = choice.undecided & (self._subgradient.site_values < SITES.unused)
         return choice.fixing(np.flatnonzero(unused), to_open=False)
 
-    def _dive_within(self, choice: SiteChoice, noise: float, movable: Flags | None) -> None:
+    def _dive_within(self, choice: FacilityChoice, noise: float, movable: Flags | None) -> None:
         sites, prices = dive(self._subgradient, choice, self._rng, noise)
-        self._consider(sites, prices, movable)
+        self._consider(sites, prices.racks, movable)
 
-    def _consider(self, sites: Ints, prices: Multipliers, movable: Flags | None = None) -> None:
-        self._find_routes(sites, prices.racks)
-        site_set = self._search.evaluate(sites, prices.racks)
+    def _consider(self, sites: Ints, rack_prices: Floats, movable: Flags | None = None) -> None:
+        self._find_routes(sites, rack_prices)
+        site_set = self._search.evaluate(sites, rack_prices)
         if self._context.lagrangian.batches:
             site_set = self._search.descend(site_set, self._subgradient.site_values, movable)
         # Accepting near misses lets the search wander over plateaus.
@@ -140,22 +137,19 @@ class SiteDriver:
         lagrangian, key = self._context.lagrangian, sites.tobytes() + rack_prices.tobytes()
         for batch in lagrangian.batches if key != self._last_routed else ():
             if batch.pooled:
-                prices = Multipliers.on_sites(self._problem, sites, rack_prices)
+                prices = Multipliers.of_racks(self._problem, rack_prices, sites)
                 lagrangian.pool.cheapest(batch, prices, share=1)
         self._last_routed = key
 
     def _is_gain(self, cost: float) -> bool:
-        if self._incumbent.wavelengths_bind:
-            return not self.uncoloured or not self._cost_step.reaches(
-                cost, self._problem.cost_of(self.uncoloured)
-            )
-        return self._incumbent.would_gain(cost)
+        if self._plans.spectrum_binds:
+            return not self._cost_step.reaches(cost, self._uncoloured_cost)
+        return self._plans.incumbent.would_gain(cost)
 
     def _realise(self, site_set: SiteSet, with_solver: bool) -> None:
         problem = self._problem
-        is_site = np.isin(np.arange(problem.size), site_set.sites)
         self._find_routes(site_set.sites, site_set.rack_prices)
-        if (unhindered := assign_freely(self._context, is_site)) is not None:
+        if (unhindered := assign_freely(self._context, site_set.sites)) is not None:
             self._submit(unhindered, shortest=True)
             return
         packed = self._pack(site_set)
@@ -163,7 +157,7 @@ class SiteDriver:
             # The solver takes a while, so hand over first what is already a large gain.
             if packed and self._is_gain(problem.cost_of(packed) * (1 + SITES.large_gain)):
                 self._submit(packed)
-            assigned = assign(self._context, is_site, site_set.rack_prices, packed or ())
+            assigned, _ = assign(self._context, site_set.sites, site_set.rack_prices, packed or ())
             self._submit(assigned, shortest=True)
         self._submit(packed)
 
@@ -174,10 +168,6 @@ class SiteDriver:
         return pack(self._context, site_set.sites, prices, scatter)
 
     def _submit(self, itineraries: list[Itinerary] | None, shortest: bool = False) -> None:
-        if itineraries is None:
-            return
-        if not self.uncoloured or self._problem.cost_of(itineraries) < self._problem.cost_of(
-            self.uncoloured
-        ):
-            self.uncoloured = itineraries
-        self._incumbent.offer(itineraries, shortest=shortest)
+        if itineraries and (cost := self._problem.cost_of(itineraries)) < self._uncoloured_cost:
+            self.uncoloured, self._uncoloured_cost = itineraries, cost
+        self._plans.offer(itineraries, shortest=shortest)

@@ -10,12 +10,11 @@ import numpy as np
 
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
-from tplan.engine.auto.parameters import POOL, SITES
+from tplan.engine.auto.parameters import POOL, SITES, SIZES
 from tplan.engine.auto.pricing.multipliers import Multipliers
 from tplan.engine.auto.sites.evaluation import PooledRouting, Routing, SiteRouting
 from tplan.engine.auto.sites.rack_prices import RackBalancer
 
-_LARGEST_TABLE = 1 << 22
 _BISECTIONS = 7
 
 
@@ -35,21 +34,14 @@ class LocalSearch:
 
     def __init__(self, context: Context, typical_stop_price: float) -> None:
         lagrangian = context.lagrangian
-        self._problem, self._batches, self._pool = (
-            context.problem,
-            lagrangian.batches,
-            lagrangian.pool,
-        )
+        problem = self._problem = context.problem
+        self._batches, self._pool = lagrangian.batches, lagrangian.pool
         self._route_prices = lagrangian.chain_pricer.free_routes
-        self._rng, self._clock, self._typical_stop_price = (
-            context.rng,
-            context.clock,
-            typical_stop_price,
-        )
-        problem = self._problem
+        self._rng, self._clock = context.rng, context.clock
+        self._typical_stop_price = typical_stop_price
         self._settled = float((lagrangian.floors * ~lagrangian.needs_sites) @ problem.counts)
         # A stranded lightpath or an overfull rack must cost more than the sites that would help.
-        self._penalty = 3 * (float(problem.site_cost.max()) + problem.dearest_segment) or 1.0
+        self._penalty = 3 * (float(problem.sites.cost.max()) + problem.dearest_segment) or 1.0
         self._stranded = [batch.floors + self._penalty for batch in self._batches]
         self._evaluations = 0
         self._noise = min(typical_stop_price / 4, context.cost_step.step / 8)
@@ -62,7 +54,7 @@ class LocalSearch:
         if not self._batches or not self._problem.finite_rack[sites].any():
             routings = self._route(sites, rack_prices)
             return SiteSet(sites, rack_prices, self._value(routings, sites, rack_prices))
-        fixed = self._settled + float(self._problem.site_cost[sites].sum())
+        fixed = self._settled + float(self._problem.sites.cost[sites].sum())
         balanced, cost = self._balancer.balance(sites, rack_prices[sites], to_beat - fixed)
         rack_prices = rack_prices.copy()
         rack_prices[sites] = balanced
@@ -72,7 +64,7 @@ class LocalSearch:
         self, site_set: SiteSet, preference: Floats, movable: Flags | None = None
     ) -> SiteSet:
         """Take improving moves until none is left. `preference` favours nodes as new sites."""
-        paid = self._problem.site_cost > 0
+        paid = self._problem.sites.cost > 0
         pending = set(np.flatnonzero(paid if movable is None else paid & movable).tolist())
         work = len(site_set.sites) + 1 + len(self._problem.singles) * POOL.sites_per_commodity
         last = self._evaluations + SITES.sites_evaluated_per_descent / work
@@ -111,9 +103,9 @@ class LocalSearch:
     def _around(self, before: Ints, sites: Ints) -> list[int]:
         """The paid sites that are a segment away from a change, and so worth another look."""
         changed = np.setxor1d(before, sites)
-        near = np.isfinite(self._problem.within_reach.block(changed, sites)).any(axis=0)
-        near |= np.isin(sites, changed)
-        return list(sites[near & (self._problem.site_cost[sites] > 0)].tolist())
+        arcs = self._problem.within_reach
+        near = np.isin(sites, np.concatenate([changed, *map(arcs.heads_at, changed.tolist())]))
+        return list(sites[near & (self._problem.sites.cost[sites] > 0)].tolist())
 
     def _moves(
         self, site_set: SiteSet, leaving: int | None, preference: Floats
@@ -129,7 +121,7 @@ class LocalSearch:
         if not len(candidates):
             return
         gains, prices = self._gains(routings, candidates)
-        estimates = value + problem.site_cost[candidates] - gains
+        estimates = value + problem.sites.cost[candidates] - gains
         for place in np.argsort(estimates, kind="stable")[: SITES.tries_per_site]:
             if estimates[place] < to_beat:
                 rack_prices = site_set.rack_prices.copy()
@@ -137,9 +129,9 @@ class LocalSearch:
                 yield np.sort(np.append(kept, candidates[place])), rack_prices
 
     def _candidates(self, sites: Ints, leaving: int | None, preference: Floats) -> Ints:
-        spare = np.setdiff1d(np.flatnonzero(self._problem.can_host), sites)
+        spare = np.setdiff1d(np.flatnonzero(self._problem.sites.available), sites)
         commodities = sum(len(batch.members) for batch in self._batches)
-        near, wanted = spare[:0], max(_LARGEST_TABLE // commodities, SITES.other_candidates)
+        near, wanted = spare[:0], max(SIZES.max_table_cells // commodities, SITES.other_candidates)
         if leaving is not None:
             by_distance = np.argsort(
                 self._problem.topology.distance.to(leaving)[spare], kind="stable"
@@ -173,7 +165,7 @@ class LocalSearch:
     def _route(self, sites: Ints, rack_prices: Floats) -> list[Routing]:
         return [
             PooledRouting(
-                self._pool, batch, Multipliers.on_sites(self._problem, sites, rack_prices)
+                self._pool, batch, Multipliers.of_racks(self._problem, rack_prices, sites)
             )
             if batch.pooled
             else SiteRouting.over(batch, self._route_prices, sites, rack_prices)
@@ -182,7 +174,9 @@ class LocalSearch:
 
     def _value(self, routings: list[Routing], sites: Ints, rack_prices: Floats) -> float:
         problem = self._problem
-        reduced_costs = problem.site_cost[sites] - rack_prices[sites] * problem.finite_rack[sites]
+        reduced_costs = problem.sites.reduced_costs(problem.no_prices.with_racks(rack_prices))[
+            sites
+        ]
         routed = sum(
             float(np.minimum(routing.prices, stranded) @ routing.batch.counts)
             for routing, stranded in zip(routings, self._stranded, strict=True)

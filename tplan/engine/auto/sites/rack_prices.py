@@ -133,7 +133,7 @@ class RackBalancer:
     def _sample(self, batch: Batch, sites: Ints, prices: Floats) -> Sample:
         racks = np.zeros(self._problem.size)
         racks[sites] = prices
-        shaken = (Multipliers.on_sites(self._problem, sites, racks + own) for own in self._noise)
+        shaken = (Multipliers.of_racks(self._problem, racks + own, sites) for own in self._noise)
         return Sample([self._pool.known(batch, each) for each in shaken], sites, self._penalty)
 
     def _batch_flow(

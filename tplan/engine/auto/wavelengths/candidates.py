@@ -124,7 +124,7 @@ def _balanced_routes(
         prices = (pressure + PACKING.price_of_an_empty_link) * context.rng.uniform(
             0.3, 1, len(fill)
         )
-        priced = PricedRoutes(problem, np.append(prices, np.zeros(problem.size)), context.clock)
+        priced = PricedRoutes(problem, problem.no_prices.with_links(prices), context.clock)
         found = priced.routes(starts, ends, reaches)
         load = np.bincount(found.ravel() + 1, np.repeat(slots, found.shape[1]), len(fill) + 1)
         share = 2 / (step + 2)

@@ -15,7 +15,7 @@ from tplan.engine.auto.context import Context
 from tplan.engine.auto.instance.itinerary import Itinerary, runs_of
 from tplan.engine.auto.instance.problem import Problem
 from tplan.engine.auto.instance.spectrum import Colours, Placement, Spectrum
-from tplan.engine.auto.parameters import PACKING
+from tplan.engine.auto.parameters import PACKING, SIZES
 from tplan.engine.auto.wavelengths.candidates import Candidates, find_candidates
 from tplan.engine.auto.wavelengths.first_fit import first_fit
 from tplan.engine.auto.wavelengths.packing import Packing
@@ -57,7 +57,7 @@ def packed_low(context: Context, placements: list[Placement]) -> list[Placement]
     """The same lightpaths on the same routes, in as little of the spectrum as can be found."""
     problem, itineraries = context.problem, [placement.itinerary for placement in placements]
     top, floor = highest_slot(placements) + 1, _least_top(problem, itineraries)
-    if top > floor and top * sum(problem.grid.fibers) <= PACKING.most_cells:
+    if top > floor and top * sum(problem.grid.fibers) <= SIZES.max_packing_cells:
         colours = [lit for placement in placements for lit in placement.colours]
         packing = Packing(context, itineraries, colours, Candidates.none(problem, itineraries))
         with suppress(OutOfTime):

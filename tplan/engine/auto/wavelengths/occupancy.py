@@ -19,7 +19,7 @@ class Occupancy:
     def __init__(self, problem: Problem, placements: Iterable[Placement], clock: Clock) -> None:
         self._problem, self._clock = problem, clock
         self._search = SingleSearch(problem.reach)
-        self._site_cost: list[float] = problem.site_cost.tolist()
+        self._site_cost: list[float] = problem.sites.cost.tolist()
         self.spectrum = Spectrum(problem.grid)
         self.room = problem.rack.copy()
         self.stops = np.zeros(problem.size, dtype=int)
@@ -49,7 +49,8 @@ class Occupancy:
         self, commodity: int, stop_prices: Floats, link_prices: Floats, splits: int
     ) -> Placement | None:
         """A cheap lightpath that fits into what is free. It is not put in."""
-        prices, banned = RoutingPrices(stop_prices, links=link_prices, room=self.room), set[int]()
+        resources = self._problem.no_prices.with_links(link_prices)
+        prices, banned = RoutingPrices(stop_prices, resources, self.room), set[int]()
         for _ in range(RUIN.detours):
             itinerary = self.route(commodity, prices, splits, banned)
             if itinerary is None:
@@ -71,7 +72,7 @@ class Occupancy:
 
     def opening_prices(self, share: float) -> Floats:
         """For each node: nothing if it is a site already, else this share of its cost."""
-        return np.where(self.room > 0, self._problem.site_cost * share * (self.stops == 0), np.inf)
+        return np.where(self.room > 0, self._problem.sites.cost * share * (self.stops == 0), np.inf)
 
     def _fullest_links(self, itinerary: Itinerary) -> set[int]:
         """One for each segment that finds no room."""

@@ -60,9 +60,8 @@ class RuinAndRecreate:
         problem, occupancy = self._problem, self.occupancy
         commodity = self._random.choice(self.missing)
         noise = np.array([self._random.random() * self._step for _ in problem.topology.links])
-        preferred = occupancy.route(
-            commodity, RoutingPrices(problem.free_stops, links=noise), 4 * RUIN.splits
-        )
+        prices = RoutingPrices(problem.free_stops, problem.no_prices.with_links(noise))
+        preferred = occupancy.route(commodity, prices, 4 * RUIN.splits)
         if preferred is None:
             return
         links = {
@@ -85,7 +84,7 @@ class RuinAndRecreate:
     def _rework(self) -> None:
         occupancy, roll = self.occupancy, self._random.random()
         paid = [
-            n for n, stops in enumerate(occupancy.stops) if stops and self._problem.site_cost[n]
+            n for n, stops in enumerate(occupancy.stops) if stops and self._problem.sites.cost[n]
         ]
         if paid and roll < RUIN.chance_to_close_a_site:
             site = min(self._sample(paid, 2), key=occupancy.stops.__getitem__)

@@ -1,0 +1,108 @@
+"""Turn itineraries into plans by giving them spectrum, and tidy the best plan at the end."""
+
+import logging
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from tplan.engine.auto.context import Context
+from tplan.engine.auto.incumbent import Incumbent
+from tplan.engine.auto.instance.itinerary import Itinerary, runs_of
+from tplan.engine.auto.instance.spectrum import Placement
+from tplan.engine.auto.instance.translation import to_design
+from tplan.engine.auto.parameters import PACKING
+from tplan.engine.auto.routing.assignment import assign
+from tplan.engine.auto.routing.shortening import shorten_chains, shorten_placements
+from tplan.engine.auto.wavelengths.colouring import colour, highest_slot, packed_low
+from tplan.engine.task import Emit
+
+log = logging.getLogger(__name__)
+
+
+class PlanBuilder:
+    """Stands between the heuristics and the incumbent, and remembers what could not be coloured."""
+
+    def __init__(self, context: Context, emit: Emit) -> None:
+        self._context, self._problem = context, context.problem
+        self.incumbent = Incumbent(context.cost_step, emit, log, list[Placement]())
+        self._shortest = False
+        self.spectrum_binds = False
+        """Whether some cheaper set of itineraries could not be coloured."""
+        self.partly_coloured: list[Placement] | None = None
+        """What could be coloured of the most promising such set."""
+        self._partly_coloured_cost = math.inf
+
+    @property
+    def itineraries(self) -> list[Itinerary]:
+        """Those of the best plan."""
+        return [placement.itinerary for placement in self.incumbent.plan]
+
+    def offer(
+        self, itineraries: Sequence[Itinerary] | None, effort: int = 1, shortest: bool = False
+    ) -> None:
+        """Take these if they are cheaper and can be coloured.
+
+        `shortest` says that they already have the fewest km on their sites.
+        """
+        if itineraries is None or not self.incumbent.would_gain(
+            cost := self._problem.cost_of(itineraries)
+        ):
+            return
+        patience = effort * PACKING.patience_of_an_offer
+        placed, failed = colour(self._context, itineraries, patience, any_will_do=True)
+        if failed:
+            log.info("%d lightpaths of a cheaper plan found no wavelengths", len(failed))
+            self.spectrum_binds = True
+            repaired = cost + self._problem.dearest_segment * len(failed)
+            if self.partly_coloured is None or repaired < self._partly_coloured_cost:
+                self.partly_coloured, self._partly_coloured_cost = placed, repaired
+        else:
+            self.accept(placed, shortest)
+
+    def accept(self, placements: list[Placement], shortest: bool = False) -> None:
+        """Take a whole, valid plan if it is cheaper."""
+        if self.incumbent.would_gain(self._cost_of(placements)):
+            self._shortest = shortest
+            self._replace(placements)
+            self.incumbent.raise_bound()
+
+    def polish(self) -> None:
+        """Take the detours out of the best plan and pack it low, sending it on after each stage."""
+        context, problem, itineraries = self._context, self._problem, self.itineraries
+        if not self._shortest:
+            self._recolour(shorten_chains(context.lagrangian, itineraries))
+        if not self._shortest and context.use_solver and not problem.singles:
+            sites = np.flatnonzero((problem.rack_use(itineraries) > 0) | problem.sites.free)
+            if context.lagrangian.batches and problem.finite_rack[sites].any():
+                assigned, _ = assign(context, sites, problem.no_prices.racks, itineraries)
+                self._recolour(shorten_chains(context.lagrangian, assigned or itineraries))
+        off_route = any(
+            arc != problem.arc(arc.start, arc.end, arc.option)
+            for itinerary, _ in runs_of(self.itineraries)
+            for arc in itinerary.arcs
+        )
+        if off_route or problem.singles or self.spectrum_binds:
+            self._replace(shorten_placements(problem, self.incumbent.plan, context.clock))
+        self._recolour(self.itineraries, patience=0)
+        if (lower := packed_low(context, self.incumbent.plan)) is not self.incumbent.plan:
+            self._replace(lower)
+
+    def _recolour(self, itineraries: Sequence[Itinerary], patience: int = 1) -> None:
+        """Colour these afresh, and take them if they cost no more and are no longer."""
+        placed, failed = colour(self._context, itineraries, patience)
+        if not failed and self._rank(placed) <= self._rank(self.incumbent.plan):
+            self._replace(placed)
+
+    def _replace(self, placements: list[Placement]) -> None:
+        design = to_design(self._problem, placements)
+        self.incumbent.replace(placements, self._cost_of(placements), design)
+
+    def _cost_of(self, placements: Sequence[Placement]) -> float:
+        return self._problem.cost_of([placement.itinerary for placement in placements])
+
+    def _rank(self, placements: Sequence[Placement]) -> tuple[int, float, int]:
+        """Order plans by cost, then by slots times km, then by their highest slot."""
+        steps = round(self._cost_of(placements) / self._context.cost_step.step)
+        km = math.fsum(self._problem.spectrum_km(each.itinerary) for each in placements)
+        return steps, round(km, 4), highest_slot(placements)

@@ -1,0 +1,296 @@
+"""Solve the restricted master problem of column generation, for every use that it has.
+
+See Lübbecke and Desrosiers, "Selected Topics in Column Generation". The columns are itineraries,
+and the LP minimises the cost of facilities and transponders, subject to three kinds of row:
+
+- demand: a commodity's itineraries add up to its count;
+- resource: what they use is at most the base capacity plus what the open facilities add;
+- linking: a commodity's use of a facility is at most its count times the facility's variable.
+
+Branch and price leaves the facilities free (`restrict`), and adds linking rows as they are violated.
+The heuristics fix them (`fix`), and then need no linking rows.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+
+from tplan.engine.auto.context import Context
+from tplan.engine.auto.graph.arrays import Flags, Floats
+from tplan.engine.auto.instance.facilities import FacilityChoice
+from tplan.engine.auto.instance.itinerary import Itinerary
+from tplan.engine.auto.instance.resources import Resources, ResourceVector
+from tplan.engine.auto.pricing.auxiliary_graph import RoutePrices, price_at
+from tplan.engine.auto.pricing.lagrangian import LagrangianValue
+from tplan.engine.auto.pricing.multipliers import Multipliers
+from tplan.engine.auto.routing.rounding import round_flows
+from tplan.engine.mip import TOLERANCE
+
+_MAX_PRICING_ROUNDS = 200
+_WORK_OF_A_SEARCH = 2
+
+LinkingRow = tuple[int, int]
+"""A row owner (see `Problem.row_owner`) and a facility."""
+
+
+@dataclass(frozen=True)
+class MasterSolution:
+    """An optimum of the LP over the columns that it had."""
+
+    objective: float
+    facility_values: Floats
+    flows: Floats
+    """By column."""
+    is_served: bool
+    """Whether the columns carry all the traffic, with no artificial variable in use."""
+    duals: Floats
+    demand_duals: Floats
+    """By commodity: -inf for one without a row."""
+
+
+class RestrictedMaster:
+    """One LP, which keeps its columns and its basis from solve to solve."""
+
+    def __init__(
+        self,
+        context: Context,
+        with_spectrum: bool,
+        *,
+        km_prices: RoutePrices | None = None,
+        slot_price: float = 0,
+        tier_prices: Sequence[float] = (),
+    ) -> None:
+        """Without spectrum rows, the commodities that need no site are left out too.
+
+        The rest change the objective, so they are for heuristics only. `km_prices` and `slot_price`
+        break ties towards short routes. With `tier_prices`, each link's capacity is cut into tiers
+        that are paid for by the slot: see `size_tiers`.
+        """
+        problem = self._problem = context.problem
+        self._context, self._lagrangian = context, context.lagrangian
+        self._facilities = problem.facilities
+        self.with_spectrum, self._km_prices, self._slot_price = with_spectrum, km_prices, slot_price
+        self._resources = (
+            problem.resources if with_spectrum else problem.resources.without_spectrum()
+        )
+        self._has_row = self._lagrangian.needs_sites | with_spectrum
+        self._constant = float((self._lagrangian.floors * ~self._has_row) @ problem.counts)
+        program = self._program = context.new_program()
+
+        # Facilities come first, so that a facility's index is also its variable's.
+        for cost in self._facilities.cost.tolist():
+            program.add_variable(cost, upper=1)
+        none = np.zeros(len(self._facilities), dtype=bool)
+        self._choice = FacilityChoice(none, none, 0, 0)
+        self._is_fixed = False
+        self._paid_count = program.add_variable()
+        paid = dict.fromkeys(np.flatnonzero(self._facilities.cost > 0).tolist(), 1.0)
+        program.add_row({**paid, self._paid_count: -1}, "=", 0)
+
+        self.penalty = self._lagrangian.penalty
+        """The cost of an artificial variable, which leaves one lightpath unserved."""
+        self._artificials: list[int] = []
+        self._demand_row: dict[int, int] = {}
+        for index in np.flatnonzero(self._has_row).tolist():
+            self._artificials.append(program.add_variable(self.penalty))
+            count = problem.commodities[index].count
+            self._demand_row[index] = program.add_row({self._artificials[-1]: 1}, ">", count)
+
+        self._tiers = {
+            link: [program.add_variable(price) for price in tier_prices]
+            for link in self._resources.capacity.indexes[1]
+            if tier_prices and link in self._resources.limits
+        }
+        self._resource_row: dict[int, int] = {}
+        for resource, base in self._resources.limits.items():
+            tiers = dict.fromkeys(self._tiers.get(resource, ()), 1.0)
+            supply = self._facilities.supplying(resource) | tiers
+            terms = {variable: -amount for variable, amount in supply.items()}
+            row = program.add_row(terms or {self._paid_count: 0}, "<", 0 if tiers else base)
+            self._resource_row[resource] = row
+
+        self.columns: dict[Itinerary, int] = {}
+        """Each with its variable."""
+        self._needs: list[list[LinkingRow]] = []
+        self._users: defaultdict[LinkingRow, list[int]] = defaultdict(list)
+        self._linking_row: dict[LinkingRow, int] = {}
+        self.work = 0
+        """Rows and columns, summed over all solves: a measure of effort that repeats."""
+
+    def restrict(self, choice: FacilityChoice) -> None:
+        """Bound the facilities' variables as a branch of the search does."""
+        before, self._choice = self._choice, choice
+        changed = (before.opened != choice.opened) | (before.closed != choice.closed)
+        for index in np.flatnonzero(changed).tolist():
+            self._program.set_bounds(index, int(choice.opened[index]), int(~choice.closed[index]))
+        self._program.set_bounds(self._paid_count, choice.min_paid, choice.max_paid)
+
+    def fix(self, is_open: Flags) -> None:
+        """Open just these facilities, and bar the columns that need any other."""
+        was_open, allow, self._is_fixed = ~self._choice.closed, self._facilities.allow, True
+        self.restrict(FacilityChoice(is_open, ~is_open, 0, len(is_open)))
+        for column, variable in self.columns.items() if (was_open != is_open).any() else ():
+            if (allowed := allow(column, is_open)) != allow(column, was_open):
+                self._program.set_bounds(variable, 0, math.inf if allowed else 0)
+
+    def size_tiers(self, shares: Sequence[float]) -> None:
+        """Give each tier of every link this share of the link's base capacity."""
+        for resource, tiers in self._tiers.items():
+            for variable, share in zip(tiers, shares, strict=True):
+                self._program.set_bounds(variable, 0, share * self._resources.limits[resource])
+
+    def raise_penalty(self, factor: float) -> None:
+        self.penalty *= factor
+        for variable in self._artificials:
+            self._program.set_cost(variable, self.penalty)
+
+    def add_columns(self, itineraries: Iterable[Itinerary]) -> int:
+        """Add those that are new, and return their number."""
+        before, is_open = len(self.columns), ~self._choice.closed
+        for itinerary in itineraries:
+            if itinerary in self.columns or itinerary.commodity not in self._demand_row:
+                continue
+            needs = [
+                (self._problem.row_owner(itinerary.commodity, side), facility)
+                for side, facility in self._facilities.needed_by(itinerary)
+            ]
+            entries = {self._demand_row[itinerary.commodity]: 1.0}
+            for resource, amount in self._resources.used_by(itinerary).items():
+                entries[self._resource_row[resource]] = amount
+            entries.update((self._linking_row[n], 1) for n in needs if n in self._linking_row)
+            is_barred = self._is_fixed and not self._facilities.allow(itinerary, is_open)
+            variable = self.columns[itinerary] = self._program.add_variable(
+                self._cost_of(itinerary), 0 if is_barred else math.inf, column=entries
+            )
+            self._needs.append(needs)
+            for need in needs:
+                self._users[need].append(variable)
+        return len(self.columns) - before
+
+    def add_linking_rows(self, rows: Iterable[LinkingRow]) -> int:
+        """Add those that are new, and return their number."""
+        before = len(self._linking_row)
+        for owner, facility in rows:
+            if (owner, facility) not in self._linking_row:
+                terms = dict.fromkeys(self._users[owner, facility], 1.0)
+                terms[facility] = -self._count_of(owner)
+                self._linking_row[owner, facility] = self._program.add_row(terms, "<", 0)
+        return len(self._linking_row) - before
+
+    def relax(self) -> MasterSolution | None:
+        """Solve the LP as it stands. Return None if the solver gives no optimum."""
+        clock = self._context.clock
+        clock.check()
+        self.work += len(self.columns) + len(self._linking_row) + len(self._demand_row)
+        result = self._program.relax(clock.seconds_left())
+        clock.check()
+        if result.ending != "optimal":
+            return None
+        demand_duals = np.full(len(self._has_row), -np.inf)
+        demand_duals[self._has_row] = result.duals[list(self._demand_row.values())]
+        return MasterSolution(
+            objective=result.objective + self._constant,
+            facility_values=result.values[: len(self._facilities)],
+            flows=result.values[len(result.values) - len(self.columns) :],
+            is_served=bool(result.values[self._artificials].sum() < TOLERANCE),
+            duals=result.duals,
+            demand_duals=demand_duals,
+        )
+
+    def violated_linking_rows(self, solution: MasterSolution) -> list[LinkingRow]:
+        values = solution.facility_values.tolist()
+        return [
+            (owner, facility)
+            for (owner, facility), flow in self.linked_flows(solution).items()
+            if flow > self._count_of(owner) * values[facility] + TOLERANCE
+        ]
+
+    def linked_flows(self, solution: MasterSolution) -> dict[LinkingRow, float]:
+        """Return the left-hand side of each linking row that has any, added or not."""
+        totals, used = (
+            defaultdict[LinkingRow, float](float),
+            np.flatnonzero(solution.flows > TOLERANCE),
+        )
+        for column, flow in zip(used.tolist(), solution.flows[used].tolist(), strict=True):
+            for need in self._needs[column]:
+                totals[need] += flow
+        return totals
+
+    def multipliers(self, solution: MasterSolution) -> Multipliers:
+        """Read the duals as prices."""
+        charges, prices = np.maximum(-solution.duals, 0), self._problem.no_prices
+        values = np.zeros_like(prices.values)
+        values[list(self._resource_row)] = charges[list(self._resource_row.values())]
+        values[values < 1e-9] = 0
+        stop_prices = charges[list(self._linking_row.values())]
+        rows, priced = np.array(list(self._linking_row), dtype=np.intp), stop_prices > 0
+        owners, nodes = rows.reshape(-1, 2)[priced].T
+        closed = self._choice.closed[: self._problem.size]
+        return Multipliers(prices.holding(values), closed, owners, nodes, stop_prices[priced])
+
+    def price(self, prices: Multipliers, share_searched: float | None = None) -> LagrangianValue:
+        """Solve the pricing subproblems, with the same tie-breaking costs as the columns have."""
+        resources, search = prices.resources, self._lagrangian.pool.search
+        prices = replace(prices, resources=resources.with_links(resources.links + self._slot_price))
+        before = search.searches
+        value = self._lagrangian.evaluate(
+            prices, share_searched, self._km_prices, self.with_spectrum
+        )
+        self.work += (search.searches - before) * _WORK_OF_A_SEARCH
+        return value
+
+    def generate_columns(self, min_gain: float, share_searched: float = 0) -> MasterSolution | None:
+        """Add columns until none has a reduced cost below `-min_gain`. For fixed facilities.
+
+        Each round searches afresh for that share of the pooled commodities. If that share is above
+        zero, all of them are searched before the end.
+        """
+        share = share_searched
+        for _ in range(_MAX_PRICING_ROUNDS):
+            if (solution := self.relax()) is None:
+                return None
+            value = self.price(self.multipliers(solution), share)
+            if self.add_columns(value.itineraries(value.upper < solution.demand_duals - min_gain)):
+                share = share_searched
+            elif 0 < share < 1 and self._problem.singles:
+                share = 1
+            else:
+                return solution
+        return self.relax()
+
+    def resources_at(self, solution: MasterSolution) -> Resources:
+        """Return the resources with every facility open that the solution uses at all."""
+        return self._facilities.added_to(self._resources, solution.facility_values > TOLERANCE)
+
+    def load(self, solution: MasterSolution) -> ResourceVector:
+        """Return how much the solution uses of each limited resource."""
+        load = np.zeros_like(self._resources.capacity.values)
+        for column, flow in zip(self.columns, solution.flows.tolist(), strict=False):
+            for resource, amount in self._resources.used_by(column).items() if flow else ():
+                load[resource] += flow * amount
+        return self._resources.capacity.holding(load)
+
+    def rounded(
+        self, solution: MasterSolution, within: Resources | None = None, greedily: bool = False
+    ) -> list[Itinerary] | None:
+        """Return an itinerary for every lightpath, near this solution, or None."""
+        is_open = solution.facility_values > TOLERANCE
+        usable = [self._facilities.allow(column, is_open) for column in self.columns]
+        columns, flows = list(compress(self.columns, usable)), solution.flows[usable]
+        plan = round_flows(
+            self._context, columns, flows, within or self.resources_at(solution), greedily
+        )
+        return plan if plan is None or self.with_spectrum else self._lagrangian.transparent + plan
+
+    def _cost_of(self, itinerary: Itinerary) -> float:
+        if self._km_prices and not self._problem.commodities[itinerary.commodity].priced_singly:
+            return price_at(self._km_prices, itinerary)
+        slots = sum(arc.option.spectrum_use * len(arc.route) for arc in itinerary.arcs)
+        return itinerary.cost + self._slot_price * slots
+
+    def _count_of(self, row_owner: int) -> int:
+        return self._problem.commodities[row_owner % len(self._problem.commodities)].count
