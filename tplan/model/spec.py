@@ -1,5 +1,6 @@
 """What the planner asks for, with every default and override resolved."""
 
+import pickle
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -47,6 +48,18 @@ class SolverSettings:
     backend: Backend = "cbc"
 
 
+class _CopiedOnRead:
+    """Keep a field as bytes and give each reader its own copy, so that no edit reaches the spec."""
+
+    def __set__(self, spec: "Spec", document: Mapping[str, Any]) -> None:
+        vars(spec)["_document"] = pickle.dumps(dict(document))
+
+    def __get__(self, spec: "Spec | None", owner: type) -> Any:
+        if spec is None:
+            return self
+        return pickle.loads(vars(spec)["_document"])
+
+
 @dataclass(frozen=True)
 class Spec:
     name: str
@@ -54,8 +67,9 @@ class Spec:
     transponders: tuple[Transponder, ...]
     demands: tuple[Demand, ...]
     """All the traffic, installed or not, with a full mesh spelt out."""
-    document: Mapping[str, Any] = field(repr=False, compare=False)
-    """The spec as clean JSON that stands alone: no `$schema`, installed lightpaths inline."""
+    document: _CopiedOnRead = field(default=_CopiedOnRead(), repr=False, compare=False)
+    """The spec as clean JSON that stands alone: no `$schema`, installed lightpaths inline.
+    Each reading makes a copy, so read it outside loops."""
     description: str | None = None
     currency: str | None = None
     reach: ReachRules = field(default_factory=ReachRules)

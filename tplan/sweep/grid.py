@@ -38,7 +38,8 @@ class Grid:
 def make_grid(spec: Spec, sweep: NamedSweep) -> Grid:
     """Every combination of the values, the last key changing fastest."""
     keys, (setter, axes) = tuple(key for key, _ in sweep.settings), _axes(spec, sweep)
-    points = (_point(spec, keys, setter, values) for values in product(*axes))
+    document = {key: value for key, value in spec.document.items() if key != "sweeps"}
+    points = (_point(spec, document, keys, setter, values) for values in product(*axes))
     return Grid(sweep.name, keys, tuple(points))
 
 
@@ -88,12 +89,15 @@ def check_sweeps(spec: Spec) -> None:
 
 
 def _point(
-    spec: Spec, keys: tuple[str, ...], setter: Mapping[Address, int], values: tuple[float, ...]
+    spec: Spec,
+    base: Mapping[str, Any],
+    keys: tuple[str, ...],
+    setter: Mapping[Address, int],
+    values: tuple[float, ...],
 ) -> Point:
     label = ", ".join(f"{key}={value}" for key, value in zip(keys, values, strict=True))
     numbers = {address: values[axis] for address, axis in setter.items()}
-    document = with_numbers(spec, numbers)
-    document.pop("sweeps", None)
+    document = with_numbers(spec, base, numbers)
     try:
         parse_spec(document)
     except InputError as error:

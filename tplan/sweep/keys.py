@@ -140,9 +140,11 @@ def resolve_key(spec: Spec, key: str) -> tuple[Address, ...]:
     raise InputError(f"the spec has no such number. {_key_advice(spec, key)}")
 
 
-def with_numbers(spec: Spec, numbers: Mapping[Address, float]) -> dict[str, Any]:
-    """The spec's document with these numbers set. What they leave alone is shared, not copied."""
-    document = dict(spec.document)
+def with_numbers(
+    spec: Spec, document: Mapping[str, Any], numbers: Mapping[Address, float]
+) -> dict[str, Any]:
+    """Set numbers in a copy of the spec's `document` that shares all that they leave alone."""
+    document = dict(document)
     if isinstance(document["demands"], str) and any(way[0] == "demands" for way in numbers):
         document["demands"] = [{"from": each.source, "to": each.target} for each in spec.demands]
     copied: set[Address] = set()

@@ -63,6 +63,8 @@ def resolve_installed(
 
 
 def installed_problems(spec: Spec, *, inline: bool) -> Iterator[InputIssue]:
+    if not spec.installed and not spec.installed_services:
+        return
     # Services that the spec does not list were made from its lightpaths, one each.
     services_key = "services" if "services" in spec.document.get("installed", ()) else "lightpaths"
     for key, entries, misfits in (

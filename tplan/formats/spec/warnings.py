@@ -64,11 +64,11 @@ def _cut_off(spec: Spec) -> Iterator[InputIssue]:
     island = _islands(spec.network)
     outcome = "it will be skipped" if spec.unroutable == "skip" else "no design can have a plan"
     reported: set[frozenset[str]] = set()
+    listed = spec.document["demands"] != "full-mesh"
     for index, demand in enumerate(spec.demands):
         sides = frozenset(island.get(end, end) for end in (demand.source, demand.target))
         if len(sides) == 2 and sides not in reported:
             reported.add(sides)
-            listed = spec.document["demands"] != "full-mesh"
             yield InputIssue(
                 ("demands", index) if listed else ("demands",),
                 f"no links lead from {quoted(demand.source)} to {quoted(demand.target)}, "
