@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 STORED = [
     path
     for path in sorted((ROOT / "tests/formats/version_1").glob("*.json"))
-    if path.name != "spec.json"
+    if path.name not in ("spec.json", "earlier.plan.json")
 ]
 
 

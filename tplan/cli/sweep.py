@@ -31,7 +31,8 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
         help="plan over ranges of reach, price or any other number",
         description="Plan every design at each point of a range or grid, print a table, and write "
         "CSV, JSON and PDF. Finished points are saved in DIR/sweep-points, so the same command "
-        "resumes an interrupted sweep. Without --set, run the spec's named sweeps.",
+        "resumes an interrupted sweep and goes on with unproven points. "
+        "Without --set, run the spec's named sweeps.",
         epilog="Example: tplan sweep spec.json --set transponders.type-2.reach_km=1500:1900:100",
     )
     parser.add_argument("spec", metavar="SPEC", type=Path, help="a spec file")

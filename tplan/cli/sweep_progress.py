@@ -30,11 +30,14 @@ def sweep_progress(grid: Grid, settings: SolverSettings, jobs: int) -> Iterator[
 
     def on_point(point: Point, origin: Origin, message: str | None) -> None:
         tally[origin] += 1
+        if origin == "unproven":
+            return
         bar.advance(task)
+        place = f"[{tally.total() - tally['unproven']}/{total}]"
         if origin == "failed":
-            complain(f"[{tally.total()}/{total}] failed {point.label}: {message}")
-        elif origin == "planned" and bar.disable:
-            complain(f"[{tally.total()}/{total}] planned {point.label}")
+            complain(f"{place} failed {point.label}: {message}")
+        elif origin != "saved" and bar.disable:
+            complain(f"{place} {origin} {point.label}")
         if message and origin != "failed":
             complain(f"warning: {point.label}: {message} Its costs are for the other demands.")
 
@@ -47,10 +50,11 @@ def sweep_progress(grid: Grid, settings: SolverSettings, jobs: int) -> Iterator[
         with bar:
             yield on_point
     except KeyboardInterrupt:
-        kept = tally["planned"] + tally["saved"]
+        kept = tally["planned"] + tally["saved"] + tally["unproven"]
         complain(f"Saved {kept:,} of {counted(total, 'point')}. The same command resumes.")
         raise
+    continued = f"{tally['continued']:,} continued, " if tally["continued"] else ""
     complain(
-        f"{tally['planned']:,} planned, {tally['saved']:,} saved earlier, "
+        f"{tally['planned']:,} planned, {continued}{tally['saved']:,} saved earlier, "
         f"{tally['failed']:,} failed."
     )

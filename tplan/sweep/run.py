@@ -1,8 +1,9 @@
-"""Runs a sweep: plans the points that are not saved, then shares the plans among all."""
+"""Runs a sweep: plans the points that are not saved or not proven, then shares the plans."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from dataclasses import replace
 from typing import Any, Literal, Protocol
 
 from tplan.engine import check_settings
@@ -19,6 +20,7 @@ from tplan.model import (
     SweepResult,
     without_skipped,
 )
+from tplan.sweep.attempts import best_of, can_improve
 from tplan.sweep.grid import Grid, Point
 from tplan.sweep.seeding import seed_sources
 from tplan.sweep.sharing import Offer, offers_of, take_cheapest
@@ -26,10 +28,15 @@ from tplan.sweep.store import PointStore, point_key
 from tplan.sweep.task import Answer, Failure, PointTask, failure_from, pack, skipped_in, unpack
 from tplan.util.text import counted, quoted_list
 
-Origin = Literal["saved", "planned", "failed"]
+Origin = Literal["saved", "unproven", "planned", "continued", "failed"]
+"""An `unproven` point is saved but not finished: it comes again as `continued` or `failed`."""
 OnPoint = Callable[[Point, Origin, str | None], None]
-"""Told of each finished point, with the cause if it failed, or with what it skips."""
+"""Told of each point, with the cause if it failed, or with what it skips."""
 _Offers = defaultdict[Hashable, list[Offer]]
+
+# The engine counts seeds up from the one it is given, so attempts start far apart.
+_SEED_SPACING = 1_000
+_SEED_RANGE = 2**30
 
 
 class Runner(Protocol):
@@ -60,16 +67,18 @@ def run_sweep(
     Seeds can decide between plans of equal cost, so a `repeatable` sweep takes a saved point only
     if it had the same seeds. The designs of `built` are offered to every point at the end.
     """
-    answers = _Planning(grid, settings, runner, store, repeatable, on_point).finish()
+    planning = _Planning(grid, settings, runner, store, repeatable, on_point)
+    answers = planning.finish()
 
     offers: _Offers = defaultdict(list)
     if built:
         spec, circle = _circle(built.spec.document, settings, built.skipped)
         offers[circle] += offers_of(spec, pack(built.designs))
-    for point, answer in zip(grid.points, answers, strict=True):
-        if isinstance(answer, bytes):
-            spec, circle = _circle(point.document, point.settings(settings), skipped_in(answer))
-            offers[circle] += offers_of(spec, answer)
+    for position, point in enumerate(grid.points):
+        # A plan that its own point has bettered may still be the cheapest at another.
+        for packed in planning.attempts[position]:
+            spec, circle = _circle(point.document, point.settings(settings), skipped_in(packed))
+            offers[circle] += offers_of(spec, packed)
     points = (
         _conclude(point, answer, settings, offers)
         for point, answer in zip(grid.points, answers, strict=True)
@@ -78,7 +87,10 @@ def run_sweep(
 
 
 class _Planning:
-    """Hands each point to the runner as soon as the points that seed it are finished."""
+    """Hands each point to the runner as soon as the points that seed it have an answer.
+
+    Saved points that are unproven go last, so that a resumed sweep first fills its gaps.
+    """
 
     def __init__(
         self,
@@ -94,37 +106,56 @@ class _Planning:
         self.repeatable, self.on_point = repeatable, on_point
         self.sources = seed_sources(grid)
         self.keys: dict[int, str] = {}
+        self.attempts: dict[int, list[bytes]] = {}
         self.answers: dict[int, Answer] = {}
+        self.unproven: list[int] = []
         self.running: dict[Future[Answer], int] = {}
 
     def finish(self) -> list[Answer]:
-        while len(self.answers) < len(self.points):
+        while len(self.answers) < len(self.points) or self.unproven or self.running:
             for position, sources in enumerate(self.sources):
                 if position not in self.keys and all(each in self.answers for each in sources):
                     self._start(position)
+            while self.unproven and len(self.keys) == len(self.points):
+                self._submit(self.unproven.pop(0))
             if self.running:
                 # The timeout lets Ctrl-C through on Windows.
                 self._collect(timeout_s=0.5)
         return [self.answers[position] for position in range(len(self.points))]
 
-    def _start(self, position: int) -> None:
-        point = self.points[position]
-        settings = point.settings(self.settings)
-        seeds = {
+    def _seeds(self, position: int) -> dict[str, bytes]:
+        return {
             self.keys[source]: packed
             for source in self.sources[position]
             if isinstance(packed := self.answers[source], bytes)
         }
-        key = point_key(point.document, settings, list(seeds) if self.repeatable else None)
-        self.keys[position] = key
-        if saved := self.store.load(key, point.document):
-            self._record(position, saved, "saved")
-            return
+
+    def _start(self, position: int) -> None:
+        point = self.points[position]
+        settings = point.settings(self.settings)
+        seed_keys = list(self._seeds(position)) if self.repeatable else None
+        key = self.keys[position] = point_key(point.document, settings, seed_keys)
+        saved = self.attempts[position] = self.store.load(key, point.document)
+        if not saved:
+            self._submit(position)
+        elif can_improve(best := best_of(saved), settings.method):
+            self.unproven.append(position)
+            self._record(position, best, "unproven")
+        else:
+            self._record(position, best, "saved")
+
+    def _submit(self, position: int) -> None:
+        point, earlier = self.points[position], self.attempts[position]
+        settings, seeds = point.settings(self.settings), tuple(self._seeds(position).values())
+        # A study of solver settings must show what each achieves by itself, so it starts afresh.
+        if earlier and not point.swept_settings:
+            seeds = (best_of(earlier), *seeds)
+            seed = (settings.seed + _SEED_SPACING * len(earlier)) % _SEED_RANGE
+            settings = replace(settings, seed=seed)
         try:
-            task = PointTask(point.document, settings, tuple(seeds.values()))
-            self.running[self.runner.submit(task)] = position
+            self.running[self.runner.submit(PointTask(point.document, settings, seeds))] = position
         except Exception as error:
-            self._record(position, failure_from(error), "failed")
+            self._fail(position, failure_from(error))
 
     def _collect(self, timeout_s: float) -> None:
         for future in wait(self.running, timeout_s, FIRST_COMPLETED).done:
@@ -135,14 +166,22 @@ class _Planning:
                 answer = Failure("the cluster dropped the point. Is its scheduler still running?")
             except Exception as error:
                 answer = failure_from(error)
-            if isinstance(answer, bytes):
-                self.store.save(self.keys[position], answer)
-            self._record(position, answer, "planned" if isinstance(answer, bytes) else "failed")
+            if isinstance(answer, Failure):
+                self._fail(position, answer)
+                continue
+            attempts = self.attempts[position]
+            self.store.save(self.keys[position], len(attempts), answer)
+            attempts.append(answer)
+            self._record(position, best_of(attempts), "continued" if attempts[1:] else "planned")
 
-    def _record(self, position: int, answer: Answer, origin: Origin) -> None:
-        self.answers[position] = answer
-        message = answer.message if isinstance(answer, Failure) else _notice(skipped_in(answer))
-        self.on_point(self.points[position], origin, message)
+    def _record(self, position: int, packed: bytes, origin: Origin) -> None:
+        self.answers[position] = packed
+        self.on_point(self.points[position], origin, _notice(skipped_in(packed)))
+
+    def _fail(self, position: int, failure: Failure) -> None:
+        kept = " (its saved result is kept)" if position in self.answers else ""
+        self.answers.setdefault(position, failure)
+        self.on_point(self.points[position], "failed", failure.message + kept)
 
 
 def _circle(

@@ -1,4 +1,4 @@
-"""Keeps finished points on disk, each under a hash of its inputs."""
+"""Keeps each attempt at a point on disk, under a hash of the point's inputs."""
 
 import hashlib
 import json
@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tplan.formats.spec.convert import to_spec
-from tplan.model import SolverSettings, design_catalogues
+from tplan.model import SolverSettings, Spec, design_catalogues
 from tplan.sweep.task import point_faults, skipped_in, unpack
 from tplan.util.files import check_writable, write_whole
 from tplan.version import __version__
@@ -38,21 +38,27 @@ class PointStore:
         self.folder = out / FOLDER
         check_writable(self.folder)
 
-    def load(self, key: str, document: Mapping[str, Any]) -> bytes | None:
-        """The packed designs, unless the file is missing, damaged or no answer to this spec."""
+    def load(self, key: str, document: Mapping[str, Any]) -> list[bytes]:
+        """Read the point's attempts in order, as far as the first that is missing or damaged."""
         spec = to_spec(document)
-        try:
-            packed = self._path(key).read_bytes()
-            designs = unpack(packed)
-            complete = [design.name for design in designs] == list(design_catalogues(spec))
-            return (
-                packed if complete and not point_faults(spec, designs, skipped_in(packed)) else None
-            )
-        except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError):
-            return None
+        attempts: list[bytes] = []
+        while packed := _read(self._path(key, len(attempts)), spec):
+            attempts.append(packed)
+        return attempts
 
-    def save(self, key: str, packed: bytes) -> None:
-        write_whole(self._path(key), packed)
+    def save(self, key: str, attempt: int, packed: bytes) -> None:
+        write_whole(self._path(key, attempt), packed)
 
-    def _path(self, key: str) -> Path:
-        return self.folder / f"{key}.json.gz"
+    def _path(self, key: str, attempt: int) -> Path:
+        return self.folder / f"{key}-{attempt}.json.gz"
+
+
+def _read(path: Path, spec: Spec) -> bytes | None:
+    """Return the packed designs, unless the file is missing, damaged or no answer to this spec."""
+    try:
+        packed = path.read_bytes()
+        designs = unpack(packed)
+        complete = [design.name for design in designs] == list(design_catalogues(spec))
+        return packed if complete and not point_faults(spec, designs, skipped_in(packed)) else None
+    except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError):
+        return None
