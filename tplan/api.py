@@ -10,6 +10,7 @@ from tplan.engine import Outcome, plan_designs, worker_pool
 from tplan.errors import InputError, TplanError
 from tplan.formats.plan.file import load_plan, plan_to_bytes
 from tplan.formats.spec import load_spec, parse_spec
+from tplan.formats.spec.limits import check_plannable
 from tplan.model import Method, Plan, SolverSettings, Spec, without_skipped
 from tplan.util.files import write_whole
 from tplan.verify import find_design_set_faults, find_faults, find_skipped_faults
@@ -39,6 +40,7 @@ def build(
         raise InputError(f"method: {method!r} is not one of {', '.join(get_args(Method))}")
     if not 0 < settings.time_limit_s < math.inf:
         raise InputError(f"time_limit_s: {time_limit_s!r} is not a number of seconds above 0")
+    check_plannable(spec)
     with worker_pool(settings.backend) as pool:
         outcome = plan_designs(spec, settings, pool)
     return verified_plan(spec, settings, outcome)

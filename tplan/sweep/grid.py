@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from tplan.errors import InputError
 from tplan.formats.spec import parse_spec
-from tplan.formats.spec.limits import MAX_SWEEP_POINTS
+from tplan.formats.spec.limits import MAX_NAMED_SWEEP_POINTS, MAX_SWEEP_POINTS, check_plannable
 from tplan.model import NamedSweep, SolverSettings, Spec
 from tplan.sweep.keys import Address, resolve_key, with_numbers
 from tplan.sweep.values import parse_values
@@ -37,6 +37,7 @@ class Grid:
 
 def make_grid(spec: Spec, sweep: NamedSweep) -> Grid:
     """Every combination of the values, the last key changing fastest."""
+    check_plannable(spec)
     keys, (setter, axes) = tuple(key for key, _ in sweep.settings), _axes(spec, sweep)
     document = {key: value for key, value in spec.document.items() if key != "sweeps"}
     points = (_point(spec, document, keys, setter, values) for values in product(*axes))
@@ -67,7 +68,12 @@ def _axes(spec: Spec, sweep: NamedSweep) -> tuple[dict[Address, int], list[tuple
 
 def named_grids(spec: Spec) -> tuple[Grid, ...]:
     # Sizes first, so that an oversized sweep is refused before any other's points are checked.
-    _for_each_sweep(spec, _axes)
+    size = sum(math.prod(map(len, axes)) for _, axes in _for_each_sweep(spec, _axes))
+    if size > MAX_NAMED_SWEEP_POINTS:
+        raise InputError(
+            f"the named sweeps have {size:,} points in all. The limit is "
+            f"{MAX_NAMED_SWEEP_POINTS:,}. Take larger steps, or move some to another spec."
+        )
     return _for_each_sweep(spec, make_grid)
 
 

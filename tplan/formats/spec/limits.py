@@ -1,13 +1,41 @@
-"""The limits on a spec's size that are enforced while its file is still being parsed."""
+"""The limits on a spec's size that are enforced during parsing, and those on planning it."""
 
 from functools import partial
 from typing import Any
 
+from tplan.errors import InputError
+from tplan.formats.json.issues import InputIssue
 from tplan.formats.json.long_lists import EACH, ListRefusedError, Readers, plain_entry
 from tplan.formats.json.schema import load_schema
 from tplan.formats.spec.rules import MAX_LIGHTPATHS
+from tplan.model import Spec
 
 MAX_SWEEP_POINTS = 1_000
+
+# These limit planning only, because stored specs and plans that pass them must still open.
+MAX_TYPES = 1_000
+MAX_MODES = 10_000
+MAX_NAMED_SWEEP_POINTS = 10_000
+
+
+def check_plannable(spec: Spec) -> None:
+    """Raise InputError if the catalogue is too large to plan with."""
+    if problem := planning_problem(spec):
+        raise InputError(str(problem))
+
+
+def planning_problem(spec: Spec) -> InputIssue | None:
+    for count, plural, limit in (
+        (len(spec.transponders), "types", MAX_TYPES),
+        (sum(len(kind.modes) for kind in spec.transponders), "modes in all", MAX_MODES),
+    ):
+        if count > limit:
+            return InputIssue(
+                ("transponders",),
+                f"{count:,} {plural} are too many to plan with. The limit is {limit:,}. "
+                "Keep those that you would buy.",
+            )
+    return None
 
 
 def limiting_readers() -> Readers:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tplan.formats.json.issues import InputIssue
+from tplan.formats.spec.limits import planning_problem
 from tplan.formats.spec.rules.entries import modes_in
 from tplan.model import Network, Spec
 from tplan.model.shortfall import why_too_noisy
@@ -20,6 +21,8 @@ _DISTANCE_SLACK_KM = 2
 
 def find_warnings(spec: Spec) -> list[InputIssue]:
     """The first few of each kind, so that a common kind hides no other."""
+    if too_large := planning_problem(spec):
+        return [too_large]  # The other checks would try every mode on every link.
     warnings: list[InputIssue] = []
     of_links = (_isolated, _cut_off, _beyond_reach, _too_short, _listed_both_ways)
     for kind in (*of_links, _too_wide, _occupied_outside, _idle_noise_keys):
