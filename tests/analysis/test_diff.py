@@ -143,6 +143,32 @@ def test_growth_is_measured_from_the_design_that_was_built(diff_command):
     assert "built on the old plan's mixed design" in diff_command(plan(LAST_YEAR), grown)
 
 
+def test_growth_shows_what_is_added_and_the_sum_in_every_form(diff_command):
+    plans = plan(LAST_YEAR), plan({"mixed": [path("AB")]}, installed=LAST_YEAR["mixed"])
+    for flags in ((), ("--markdown",)):
+        text = " ".join(diff_command(*plans, *flags).replace("|", " ").replace("`", "").split())
+        assert "Design Old plan spent New plan adds Both plans" in text
+        assert "mixed 4 (feasible) 2 (feasible) 6 " in text and "New cost" not in text
+    (design,) = json.loads(diff_command(*plans, "--json"))["designs"]
+    assert (design["changes"]["cost"], design["changes"]["total_cost"]) == (2, 6)
+
+
+def test_growth_is_measured_from_the_design_that_is_installed_whole():
+    lightpaths = [path("AB"), path("CD")]
+    old = plan({"mixed": lightpaths, "s-only": lightpaths[:1]})
+    old = replace(old, designs=old.designs[::-1])
+    (design,) = diff_plans(old, plan({"mixed": [path("BC")]}, installed=lightpaths)).designs
+    assert (design.old.name, design.cost_basis) == ("mixed", "growth")
+
+
+def test_large_costs_are_subtracted_as_decimals():
+    old, new = (
+        plan({"mixed": [path("AB", "BC")]}, sites={"cost": cost})
+        for cost in (123456789.1, 123456789.3)
+    )
+    assert diff_plans(old, new).designs[0].changes.cost == 0.2
+
+
 def test_two_plans_for_the_same_year_are_alternatives():
     old = plan({"mixed": [path("AB")]}, installed=LAST_YEAR["mixed"])
     new = plan({"mixed": [path("AB", kind="l")]}, installed=LAST_YEAR["mixed"])

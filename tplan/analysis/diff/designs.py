@@ -11,6 +11,7 @@ from tplan.analysis.diff.lightpaths import LightpathChanges, LightpathMatcher
 from tplan.analysis.diff.services import ServiceChanges, compare_services, start_alike
 from tplan.errors import InputError
 from tplan.model import Design, Plan
+from tplan.model.costs import exact, plain
 from tplan.util.text import quoted, quoted_list
 
 CostBasis = Literal["same", "growth", "other-installed", "other-currency"]
@@ -40,6 +41,8 @@ class NodeChange:
 class Changes:
     cost: float | None
     """What the new design spends beyond the old one."""
+    total_cost: float | None
+    """What both spend together, if the new design is built on the old one."""
     sites_opened: tuple[str, ...]
     sites_closed: tuple[str, ...]
     transponders: tuple[TypeChange, ...]
@@ -118,7 +121,8 @@ def _foundation(old: Plan, new: Plan, matcher: LightpathMatcher) -> Design | Non
         for design in old.designs
         if design.lightpaths and matcher.census(design.lightpaths) <= installed
     ]
-    return built[0] if built else None
+    # One design's lightpaths may be a part of another's.
+    return max(built, key=lambda design: len(design.lightpaths), default=None)
 
 
 def _diff_design(
@@ -134,8 +138,8 @@ def _diff_design(
         return DesignDiff(name, old, new, basis, None)
     before, after = DesignFigures(old_plan.spec, old), DesignFigures(new_plan.spec, new)
     changes = Changes(
-        # Rounded so that 0.3 - 0.1 is 0.2.
-        cost={"same": round(new.cost - old.cost, 9), "growth": new.cost}.get(basis),
+        cost={"same": plain(exact(new.cost) - exact(old.cost)), "growth": new.cost}.get(basis),
+        total_cost=plain(exact(old.cost) + exact(new.cost)) if basis == "growth" else None,
         sites_opened=tuple(site for site in new.sites if site not in old.sites),
         sites_closed=tuple(site for site in old.sites if site not in new.sites),
         transponders=_type_changes(before.bill, after.bill),

@@ -42,6 +42,7 @@ def _changes(changes: Changes) -> dict[str, Any]:
     lightpaths = changes.lightpaths
     return {
         "cost": changes.cost,
+        "total_cost": changes.total_cost,
         "sites_opened": changes.sites_opened,
         "sites_closed": changes.sites_closed,
         "transponders": [asdict(each) for each in changes.transponders],

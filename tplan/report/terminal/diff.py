@@ -17,8 +17,12 @@ from tplan.util.text import counted, figure, printable
 # Keeps a diff readable, and short enough for a pull request comment.
 MAX_LISTED = 25
 
+_COLUMNS = ("Design", "Old cost", "New cost", "Change")
+_GROWTH_COLUMNS = ("Design", "Old plan spent", "New plan adds", "Both plans")
+
 _BASIS_NOTES = {
-    "growth": "The new plan is built on the old plan's {old} design, so its cost comes on top.",
+    "growth": "The new plan is built on the old plan's {old} design, so its cost comes on top "
+    "and does not replace the old one.",
     "other-installed": "The plans start from different installed equipment, "
     "so their costs cannot be compared.",
     "other-currency": "The plans are in different currencies, so their costs cannot be compared.",
@@ -42,8 +46,10 @@ class _Writer:
     def blocks(self) -> Iterator[Block]:
         old, new = self.literal(self.diff.old.spec.name), self.literal(self.diff.new.spec.name)
         yield Heading(f"Changes in {new}" if old == new else f"Changes from {old} to {new}", 2)
+        # If one design is built on the old plan, all are.
+        growth = any(design.cost_basis == "growth" for design in self.diff.designs)
         yield Table(
-            ("Design", "Old cost", "New cost", "Change"),
+            _GROWTH_COLUMNS if growth else _COLUMNS,
             [self._summary(design) for design in self.diff.designs],
             numeric=(1, 2, 3),
         )
@@ -67,12 +73,16 @@ class _Writer:
         return self.literal(design.name)
 
     def _summary(self, design: DesignDiff) -> tuple[str, ...]:
-        change = design.changes.cost if design.changes else None
+        outcome = ""
+        if design.changes and design.changes.total_cost is not None:
+            outcome = figure(design.changes.total_cost)
+        elif design.changes and design.changes.cost is not None:
+            outcome = _signed(design.changes.cost)
         return (
             self.literal(design.name),
             self._cost(self.diff.old, design.old),
             self._cost(self.diff.new, design.new),
-            "" if change is None else _signed(change),
+            outcome,
         )
 
     def _cost(self, plan: Plan, design: Design | None) -> str:
