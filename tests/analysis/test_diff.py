@@ -144,12 +144,13 @@ def test_growth_is_measured_from_the_design_that_was_built(diff_command):
 
 
 def test_growth_shows_what_is_added_and_the_sum_in_every_form(diff_command):
-    plans = plan(LAST_YEAR), plan({"mixed": [path("AB")]}, installed=LAST_YEAR["mixed"])
+    new = {"s-only": [path("AB")], "l-only": None, "mixed": [path("AB")]}
+    plans = plan(LAST_YEAR), plan(new, installed=LAST_YEAR["mixed"])
     for flags in ((), ("--markdown",)):
         text = " ".join(diff_command(*plans, *flags).replace("|", " ").replace("`", "").split())
         assert "Design Old plan spent New plan adds Both plans" in text
         assert "mixed 4 (feasible) 2 (feasible) 6 " in text and "New cost" not in text
-    (design,) = json.loads(diff_command(*plans, "--json"))["designs"]
+    design = json.loads(diff_command(*plans, "--json"))["designs"][-1]
     assert (design["changes"]["cost"], design["changes"]["total_cost"]) == (2, 6)
 
 

@@ -33,3 +33,18 @@ def test_named_sweeps_are_limited_together():
     sweeps = [{"name": f"s{n}", "set": {"sites.cost": "1:1000:1"}} for n in range(11)]
     with pytest.raises(tplan.InputError, match=r"11,000 points in all\. The limit is 10,000"):
         check_sweeps(tplan.parse_spec(six_node(sweeps=sweeps)))
+
+
+@pytest.mark.parametrize(
+    ("line_rate", "at_the_limit", "over_it"),
+    [
+        (10.7, {"gbps": 10_700}, {"gbps": 10_700.1}),
+        (0.7, {"gbps": 7.7, "count": 181_818}, {"gbps": 7.7, "count": 181_819}),
+    ],
+)
+def test_channels_are_counted_in_decimals(line_rate, at_the_limit, over_it):
+    document = six_node(transponders=[{"name": "t", "reach_km": 900, "cost": 1, "gbps": line_rate}])
+    ends = dict(zip(("from", "to"), document["network"]["nodes"], strict=False))
+    assert tplan.parse_spec(document | {"demands": [ends | at_the_limit]}).demands
+    with pytest.raises(tplan.InputError, match="The limit is"):
+        tplan.parse_spec(document | {"demands": [ends | over_it]})

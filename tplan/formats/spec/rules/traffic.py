@@ -1,11 +1,13 @@
 """The traffic has line rates to run on, and is not too much to plan."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from math import ceil, comb
 from typing import Any
 
 from tplan.formats.json.issues import InputIssue, dotted
 from tplan.formats.spec.rules.entries import Entries, entries_at, list_at, modes_in, values_of
+from tplan.model.costs import exact
 from tplan.util.text import figure
 
 MAX_LIGHTPATHS = 200_000
@@ -31,18 +33,21 @@ def _rate_problems(demands: Entries, modes: Entries, *, shared: bool) -> Iterato
     slowest = min((gbps for _, gbps in values_of(modes, "gbps")), default=None)
     if slowest is None:
         return
-    total = 0.0
+    # As decimals, since in binary 32.1 / 10.7 is over 3.
+    shares = {gbps: exact(gbps) / exact(slowest) for gbps in {each["gbps"] for _, each in rated}}
+    units: Counter[float] = Counter()
     for path, demand in rated:
-        channels = ceil(demand["gbps"] / slowest)
+        channels = ceil(shares[demand["gbps"]])
         if channels <= MAX_CHANNELS_A_SEGMENT:
-            # Services that share a channel each take only their part of it.
-            total += (demand["gbps"] / slowest if shared else channels) * (demand.get("count") or 1)
+            units[demand["gbps"]] += demand.get("count") or 1
             continue
         yield InputIssue(
             (*path, "gbps"),
             f"{figure(demand['gbps'])} Gb/s takes {channels:,} channels of {figure(slowest)} Gb/s. "
             f"The limit is {MAX_CHANNELS_A_SEGMENT:,}. Is the rate in Gb/s?",
         )
+    # Services that share a channel each take only their part of it.
+    total = sum(n * (shares[gbps] if shared else ceil(shares[gbps])) for gbps, n in units.items())
     if total > MAX_CHANNELS:
         message = f"they take {ceil(total):,} channels of {figure(slowest)} Gb/s."
         yield InputIssue(("demands",), f"{message} The limit is {MAX_CHANNELS:,}.")
