@@ -1,22 +1,18 @@
-"""The bill of materials of a design, as line items, by transponder type and by node."""
+"""Reads a design's ledger as a bill of materials: by item, by transponder type and by node."""
 
-from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import get_args
 
-from tplan.analysis.bundles import Bundle, bundles_of
+from tplan.analysis.bundles import Bundle
 from tplan.analysis.hubs import HubLoad, hub_loads
 from tplan.model import Design, Node, Spec, Transponder
-from tplan.model.costs import Item, ItemKind, price_list, purchases, service_purchases
+from tplan.model.costs import ItemKind, Ledger, ledger_of
 
 KINDS: tuple[ItemKind, ...] = get_args(ItemKind)
 OTHER_KINDS = tuple(kind for kind in KINDS if kind != "transponder")
 """Reports list transponders type by type, and then each of these as a whole."""
-
-_Counts = defaultdict[str, Counter[tuple[bool, bool]]]
-"""Transponders by type, then by whether they are installed and whether they regenerate."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,14 +23,7 @@ class LineItem:
     name: str
     quantity: float
     unit_price: float
-
-    @property
-    def item(self) -> Item:
-        return Item(self.kind, self.name)
-
-    @property
-    def cost(self) -> float:
-        return self.quantity * self.unit_price
+    cost: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,10 +31,11 @@ class Stock:
     """Transponders of one type, at one node or in the whole network."""
 
     transponder: Transponder
-    new_at_ends: int = 0
-    new_at_sites: int = 0
-    installed_at_ends: int = 0
-    installed_at_sites: int = 0
+    new_at_ends: int
+    new_at_sites: int
+    installed_at_ends: int
+    installed_at_sites: int
+    cost: float
 
     @property
     def new(self) -> int:
@@ -68,10 +58,6 @@ class Stock:
         return self.new + self.installed
 
     @property
-    def cost(self) -> float:
-        return self.new * self.transponder.cost
-
-    @property
     def watts(self) -> float | None:
         each = self.transponder.watts
         return None if each is None else each * self.total
@@ -88,6 +74,7 @@ class NodeBill:
 
     node: Node
     stock: Mapping[str, Stock]
+    ledger: Ledger
 
     @property
     def regenerating(self) -> int:
@@ -103,11 +90,11 @@ class NodeBill:
 
     @property
     def is_new_site(self) -> bool:
-        return self.regenerating > 0 and not any(s.installed_at_sites for s in self.stock.values())
+        return self.ledger.of("site").new.quantity > 0
 
     @property
     def site_cost(self) -> float:
-        return self.node.site.cost if self.is_new_site else 0
+        return self.ledger.of("site").cost
 
     @property
     def rack_fill(self) -> float | None:
@@ -121,8 +108,7 @@ class NodeBill:
 
 @dataclass(frozen=True)
 class Bill:
-    lines: tuple[LineItem, ...]
-    """All the new spending."""
+    ledger: Ledger
     types: Mapping[str, Stock]
     """The types in use, in the catalogue's order."""
     nodes: tuple[NodeBill, ...]
@@ -135,14 +121,22 @@ class Bill:
         sites = (node for node in self.nodes if node.regenerating)
         return tuple(sorted(sites, key=lambda site: -site.regenerating))
 
+    @cached_property
+    def lines(self) -> tuple[LineItem, ...]:
+        """All the new spending."""
+        return tuple(
+            LineItem(*item, part.quantity, part.prices[item], part.cost)
+            for item, part in self.ledger.new.by(lambda entry: entry.item).items()
+        )
+
     def lines_of(self, kind: ItemKind) -> list[LineItem]:
         return [line for line in self.lines if line.kind == kind]
 
     def quantity_of(self, kind: ItemKind) -> float:
-        return sum(line.quantity for line in self.lines_of(kind))
+        return self.ledger.of(kind).new.quantity
 
     def cost_of(self, kind: ItemKind) -> float:
-        return sum(line.cost for line in self.lines_of(kind))
+        return self.ledger.of(kind).cost
 
     def price_of(self, kind: ItemKind) -> float | None:
         """The unit price, if all that is bought of the kind has the same."""
@@ -150,12 +144,7 @@ class Bill:
         return prices.pop() if len(prices) == 1 else None
 
     def installed_of(self, kind: ItemKind) -> float:
-        return {
-            "site": self.installed_sites,
-            "transponder": self.installed_transponders,
-            "hub": len(self.hubs) - self.new_hubs,
-            "switching": sum(hub.gbps - hub.new_gbps for hub in self.hubs),
-        }[kind]
+        return self.ledger.of(kind).installed.quantity
 
     @property
     def new_hubs(self) -> int:
@@ -167,7 +156,7 @@ class Bill:
 
     @property
     def installed_sites(self) -> int:
-        return len(self.sites) - self.new_sites
+        return int(self.installed_of("site"))
 
     @property
     def new_types(self) -> tuple[str, ...]:
@@ -179,7 +168,7 @@ class Bill:
 
     @property
     def installed_transponders(self) -> int:
-        return sum(stock.installed for stock in self.types.values())
+        return int(self.installed_of("transponder"))
 
     @property
     def transponders(self) -> int:
@@ -187,7 +176,7 @@ class Bill:
 
     @property
     def cost(self) -> float:
-        return sum(map(self.cost_of, KINDS))
+        return self.ledger.cost
 
     @property
     def watts(self) -> float | None:
@@ -202,56 +191,29 @@ class Bill:
         return (self.watts or 0) - (self.new_watts or 0)
 
 
-def bill_of_materials(spec: Spec, design: Design) -> Bill:
-    return bill_of_bundles(spec, design, bundles_of(design))
-
-
 def bill_of_bundles(spec: Spec, design: Design, bundles: Sequence[Bundle]) -> Bill:
-    at_node: defaultdict[str, _Counts] = defaultdict(lambda: defaultdict(Counter))
-    for bundle in bundles:
-        installed = bundle[0].installed
-        for chain in bundle[0].chains:
-            for index, segment in enumerate(chain):
-                channels, name = segment.channels * len(bundle), segment.transponder
-                at_node[segment.route[0]][name][installed, index > 0] += channels
-                at_node[segment.route[-1]][name][installed, index < len(chain) - 1] += channels
-
-    totals: _Counts = defaultdict(Counter)
-    for counts in at_node.values():
-        for name, count in counts.items():
-            totals[name].update(count)
-    types = spec.transponder_by_name
-    rank = {name: number for number, name in enumerate(types)}
-
-    def stocks(counts: _Counts) -> dict[str, Stock]:
-        names = sorted(counts, key=rank.__getitem__)
-        return {name: _stock(types[name], counts[name]) for name in names}
-
-    equipped = (node for node in spec.network.nodes if node.id in at_node)
-    nodes = tuple(NodeBill(node, stocks(at_node[node.id])) for node in equipped)
-    return Bill(_lines(spec, design, bundles), stocks(totals), nodes, hub_loads(spec, design))
+    counted = ((bundle[0], len(bundle)) for bundle in bundles)
+    ledger = ledger_of(spec, design.lightpaths, design.services, counted)
+    at = ledger.by(lambda entry: entry.where)
+    equipped = (node for node in spec.network.nodes if node.id in at)
+    nodes = tuple(NodeBill(node, _stocks(spec, at[node.id]), at[node.id]) for node in equipped)
+    return Bill(ledger, _stocks(spec, ledger), nodes, hub_loads(spec, design))
 
 
-def _lines(spec: Spec, design: Design, bundles: Sequence[Bundle]) -> tuple[LineItem, ...]:
-    """In the order of the price list."""
-    bought = {
-        **purchases(spec, ((bundle[0], len(bundle)) for bundle in bundles)),
-        **service_purchases(spec, design.services, design.lightpaths),
-    }
-    return tuple(
-        LineItem(item.kind, item.name, bought[item], price)
-        for item, price in price_list(spec).items()
-        if bought.get(item)
-    )
+def _stocks(spec: Spec, ledger: Ledger) -> dict[str, Stock]:
+    of_type = ledger.of("transponder").by(lambda entry: entry.item.name)
+    return {name: _stock(spec.transponder_by_name[name], part) for name, part in of_type.items()}
 
 
-def _stock(transponder: Transponder, count: Counter[tuple[bool, bool]]) -> Stock:
+def _stock(transponder: Transponder, ledger: Ledger) -> Stock:
+    count = ledger.totals(lambda entry: (entry.installed, entry.regenerates))
     return Stock(
         transponder,
-        new_at_ends=count[False, False],
-        new_at_sites=count[False, True],
-        installed_at_ends=count[True, False],
-        installed_at_sites=count[True, True],
+        new_at_ends=int(count[False, False]),
+        new_at_sites=int(count[False, True]),
+        installed_at_ends=int(count[True, False]),
+        installed_at_sites=int(count[True, True]),
+        cost=ledger.cost,
     )
 
 

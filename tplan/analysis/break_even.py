@@ -3,14 +3,15 @@
 The plans stay as they are and one price moves. Planning again at that price may do better.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
+from tplan.analysis.bill import KINDS
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.gaps import excess
 from tplan.model import Spec
-from tplan.model.costs import Item, ItemKind, price_list
+from tplan.model.costs import Item, ItemKind, exact, plain, price_list
 
 _PriceKey = tuple[ItemKind, str | None]
 
@@ -36,14 +37,10 @@ def break_evens(best: DesignFigures, rivals: Sequence[DesignFigures]) -> tuple[B
     """One for each price that any of the plans pays."""
     prices, key_of = _movable_prices(best.spec)
 
-    def quantities(plan: DesignFigures) -> defaultdict[_PriceKey, float]:
-        counts: defaultdict[_PriceKey, float] = defaultdict(float)
-        for line in plan.bill.lines:
-            if line.item in key_of:
-                counts[key_of[line.item]] += line.quantity
-        return counts
-
-    ours, theirs = quantities(best), [quantities(rival) for rival in rivals]
+    ours, *theirs = (
+        plan.bill.ledger.new.totals(lambda entry: key_of.get(entry.item))
+        for plan in (best, *rivals)
+    )
     found = []
     for key, price in prices.items():
         if not rivals or not any(bought[key] for bought in (ours, *theirs)):
@@ -51,11 +48,12 @@ def break_evens(best: DesignFigures, rivals: Sequence[DesignFigures]) -> tuple[B
         above, below = [], []
         for rival, bought in zip(rivals, theirs, strict=True):
             if extra := ours[key] - bought[key]:
-                shift = excess(rival.cost, best.cost) / extra
+                lead = exact(rival.cost) - exact(best.cost) if excess(rival.cost, best.cost) else 0
+                crossing = Crossing(plain(exact(price) + Fraction(lead, extra)), rival.name)
                 if extra > 0:
-                    above.append(Crossing(price + shift, rival.name))
-                elif excess(price, -shift) > 0:
-                    below.append(Crossing(price + shift, rival.name))
+                    above.append(crossing)
+                elif crossing.price > 0:
+                    below.append(crossing)
         nearest_below = max(below, key=lambda crossing: crossing.price, default=None)
         nearest_above = min(above, key=lambda crossing: crossing.price, default=None)
         found.append(BreakEven(*key, price, nearest_below, nearest_above))
@@ -63,15 +61,14 @@ def break_evens(best: DesignFigures, rivals: Sequence[DesignFigures]) -> tuple[B
 
 
 def _movable_prices(spec: Spec) -> tuple[dict[_PriceKey, float], dict[Item, _PriceKey]]:
-    """The prices, transponders first, and the one that each item pays.
+    """List the prices, transponders first, and the one that each item pays.
 
     Sites move together with `sites.cost` and hubs with `hub_cost`. A node's own price stays.
     """
-    at_nodes: tuple[ItemKind, ...] = "site", "hub"
     fixed = {
         Item(kind, node["id"])
-        for kind in at_nodes
         for node in spec.document["network"]["nodes"]
+        for kind in KINDS
         if not isinstance(node, str) and "cost" in node.get(kind, {})
     }
     listed = price_list(spec)

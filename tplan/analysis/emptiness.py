@@ -3,16 +3,18 @@
 These are estimates: like demands between the same ends are added up, and nothing is planned.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.traffic import Flow
 from tplan.model import Demand, Lightpath, Mode, Segment, Spec
+from tplan.model.costs import Item, exact, plain, price_list, total_cost
 
-_MOSTLY_EMPTY = 0.5
+_MOSTLY_EMPTY = Fraction(1, 2)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,27 +49,31 @@ def emptiness_of_plan(figures: DesignFigures) -> Emptiness | None:
     def mode(segment: Segment) -> Mode:
         return fastest(segment.transponder, segment.links)
 
-    def cost(path: Lightpath, gbps: float | None) -> float:
-        return sum(
-            2 * spec.transponder_by_name[each.transponder].cost * mode(each).channels_for(gbps)
-            for each in path.segments + path.backup
-        )
-
     groups: defaultdict[Hashable, list[Flow]] = defaultdict(list)
+    carried = capacity = Fraction(0)
     for flow in figures.flows:
         if not flow.unit.installed:
             groups[_likeness(flow.rides[0])].append(flow)
-    carried = capacity = alone = shared = 0.0
+            carried += _gbps(flow)
+            widths = (s.channels * exact(mode(s).gbps or 0) for s in flow.rides[0].segments)
+            capacity += flow.size * min(widths)
+    if carried >= _MOSTLY_EMPTY * capacity:
+        return None
+    prices = price_list(spec)
+
+    def cost(path: Lightpath, gbps: float | None) -> Fraction:
+        bought: Counter[Item] = Counter()
+        for each in path.segments + path.backup:
+            bought[Item("transponder", each.transponder)] += 2 * mode(each).channels_for(gbps)
+        return exact(total_cost(prices, bought))
+
+    alone = shared = Fraction(0)
     for flows in groups.values():
-        gbps = sum(flow.gbps for flow in flows)
+        gbps = plain(sum(map(_gbps, flows)))
         apart = sum(flow.size * cost(flow.rides[0], flow.unit.gbps) for flow in flows)
         alone += apart
         shared += min(apart, *(cost(flow.rides[0], gbps) for flow in flows))
-        carried += gbps
-        for flow in flows:
-            widths = (each.channels * (mode(each).gbps or 0) for each in flow.rides[0].segments)
-            capacity += flow.size * min(widths)
-    return _if_mostly_empty(carried, capacity, alone, shared)
+    return Emptiness(plain(carried / capacity), plain(alone), plain(shared))
 
 
 def likely_mode(spec: Spec) -> Mode:
@@ -81,20 +87,23 @@ def emptiness_of_demands(spec: Spec) -> Emptiness | None:
     if not could_share(spec):
         return None
     mode = likely_mode(spec)
-    totals: defaultdict[tuple[Hashable, int], float] = defaultdict(float)
+    totals: defaultdict[tuple[Hashable, int], Fraction] = defaultdict(Fraction)
     channels = alone = 0
     for demand in spec.demands:
         ends = 2 if demand.protection == "none" else 4
-        totals[_likeness(demand), ends] += demand.count * (demand.gbps or 0)
+        totals[_likeness(demand), ends] += demand.count * exact(demand.gbps or 0)
         channels += demand.count * mode.channels_for(demand.gbps)
         alone += ends * demand.count * mode.channels_for(demand.gbps)
-    shared = sum(ends * mode.channels_for(gbps) for (_, ends), gbps in totals.items())
-    return _if_mostly_empty(sum(totals.values()), channels * (mode.gbps or 0), alone, shared)
+    carried, capacity = sum(totals.values()), channels * exact(mode.gbps or 0)
+    if carried >= _MOSTLY_EMPTY * capacity:
+        return None
+    shared = sum(ends * mode.channels_for(plain(gbps)) for (_, ends), gbps in totals.items())
+    return Emptiness(plain(carried / capacity), alone, shared)
+
+
+def _gbps(flow: Flow) -> Fraction:
+    return exact(flow.unit.gbps or 0) * flow.size
 
 
 def _likeness(unit: Demand | Lightpath) -> Hashable:
     return unit.requirement._replace(gbps=None)
-
-
-def _if_mostly_empty(gbps: float, capacity: float, alone: float, shared: float) -> Emptiness | None:
-    return Emptiness(gbps / capacity, alone, shared) if gbps < _MOSTLY_EMPTY * capacity else None

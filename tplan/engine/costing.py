@@ -1,16 +1,9 @@
-"""Lightpaths in, a design with its sites and exact cost out."""
+"""Makes a design from lightpaths and services, with its sites, hubs and cost from their ledger."""
 
 from collections.abc import Iterable, Sequence
-from itertools import repeat
 
-from tplan.model import Design, Lightpath, Service, Spec, design_catalogues, hubs_of
-from tplan.model.costs import (
-    price_list,
-    purchases,
-    regenerating_nodes,
-    service_purchases,
-    total_cost,
-)
+from tplan.model import Design, Lightpath, Service, Spec, design_catalogues
+from tplan.model.costs import ledger_of
 
 
 def costed_design(
@@ -20,25 +13,21 @@ def costed_design(
     counts: Iterable[int] | None = None,
     services: Sequence[Service] = (),
 ) -> Design:
-    """The design made of these lightpaths, claiming no more than that it is a plan.
+    """Make the design of these lightpaths, claiming no more than that it is a plan.
 
     With `counts`, each lightpath is paid for that many times.
     """
-    bought = purchases(spec, zip(lightpaths, counts or repeat(1), strict=False))
-    bought_for_services, hubs = (
-        service_purchases(spec, services, lightpaths),
-        hubs_of(services, lightpaths),
-    )
-    used = regenerating_nodes(lightpaths)
+    counted = None if counts is None else zip(lightpaths, counts, strict=True)
+    ledger = ledger_of(spec, lightpaths, services, counted)
     return Design(
         name=name,
         transponders=type_names(spec, name),
         status="feasible",
-        cost=total_cost(price_list(spec), {**bought, **bought_for_services}),
+        cost=ledger.cost,
         lower_bound=0,
-        sites=tuple(node.id for node in spec.network.nodes if node.id in used),
+        sites=tuple(entry.where for entry in ledger.of("site").entries),
         lightpaths=tuple(lightpaths),
-        hubs=tuple(node.id for node in spec.network.nodes if node.id in hubs),
+        hubs=tuple(entry.where for entry in ledger.of("hub").entries),
         services=tuple(services),
     )
 

@@ -1,17 +1,22 @@
-"""The one list of what can be bought, and how much of it some lightpaths buy.
+"""What can be bought and at what price, and the ledger of what a design has of it.
 
-The verifier keeps a count of its own, so that a fault here cannot pass unseen.
+Cost, bill, break-even, sweep and diff all read the ledger. The verifier keeps a count of its own,
+so that a fault here cannot pass unseen.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 from tplan.model.grooming import Service, hubs_of
 from tplan.model.lightpath import Lightpath
 from tplan.model.spec import Spec
 
+_Key = TypeVar("_Key")
+
+Quantity = int | Fraction
 ItemKind = Literal["site", "transponder", "hub", "switching"]
 
 
@@ -30,7 +35,7 @@ def exact(amount: float) -> Fraction:
     return Fraction(str(amount))
 
 
-def plain(amount: Fraction) -> float:
+def plain(amount: Quantity) -> float:
     return int(amount) if amount.denominator == 1 else float(amount)
 
 
@@ -49,34 +54,124 @@ def price_list(spec: Spec) -> dict[Item, float]:
     }
 
 
-def purchases(spec: Spec, counted_lightpaths: Iterable[tuple[Lightpath, int]]) -> Counter[Item]:
-    """What so many copies of each lightpath add to the installed network."""
-    new = [(lightpath, count) for lightpath, count in counted_lightpaths if not lightpath.installed]
-    opened = regenerating_nodes(path for path, _ in new) - regenerating_nodes(spec.installed)
-    bought = Counter(Item("site", node.id) for node in spec.network.nodes if node.id in opened)
-    transponders: Counter[str] = Counter()
-    for lightpath, count in new:
-        for segment in lightpath.segments + lightpath.backup:
-            transponders[segment.transponder] += 2 * count * segment.channels
-    bought.update({Item("transponder", name): count for name, count in transponders.items()})
-    return bought
+def total_cost(prices: Mapping[Item, float], bought: Mapping[Item, Quantity]) -> float:
+    """Price the quantities. An item that is not for sale makes a plan invalid, and counts as 0."""
+    # Fractions are slow, and many items share a price.
+    at_price: defaultdict[float, Quantity] = defaultdict(int)
+    for item, quantity in bought.items():
+        at_price[prices.get(item, 0)] += quantity
+    return plain(sum(n * (p if isinstance(p, int) else exact(p)) for p, n in at_price.items()))
 
 
-def service_purchases(
-    spec: Spec, services: Sequence[Service], lightpaths: Sequence[Lightpath]
-) -> dict[Item, float]:
-    """The hubs and the switching that these services add to the installed network."""
-    new = [service for service in services if not service.installed]
-    opened = hubs_of(new, lightpaths) - hubs_of(spec.installed_services, spec.installed)
-    bought: dict[Item, float] = {Item("hub", n.id): 1 for n in spec.network.nodes if n.id in opened}
-    switched = (exact(each.gbps) * each.count * (len(each.lightpaths) - 1) for each in new)
-    gbps = plain(sum(switched, Fraction(0)))
-    return bought | ({SWITCHING: gbps} if gbps else {})
+class Entry(NamedTuple):
+    item: Item
+    quantity: Quantity
+    where: str
+    """A node's id."""
+    installed: bool
+    """Paid for before this plan."""
+    regenerates: bool = False
+    """It takes a place in a site's rack."""
 
 
-def total_cost(prices: Mapping[Item, float], bought: Mapping[Item, float]) -> float:
-    costs = (exact(prices.get(item, 0)) * exact(quantity) for item, quantity in bought.items())
-    return plain(sum(costs, Fraction(0)))
+@dataclass(frozen=True, slots=True)
+class Ledger:
+    """Everything that a design has, or a selection of it, in the order of the price list."""
+
+    entries: Sequence[Entry]
+    prices: Mapping[Item, float]
+
+    def only(self, wanted: Callable[[Entry], bool]) -> "Ledger":
+        return Ledger(list(filter(wanted, self.entries)), self.prices)
+
+    def of(self, kind: ItemKind) -> "Ledger":
+        return self.only(lambda entry: entry.item.kind == kind)
+
+    @property
+    def new(self) -> "Ledger":
+        return self.only(lambda entry: not entry.installed)
+
+    @property
+    def installed(self) -> "Ledger":
+        return self.only(lambda entry: entry.installed)
+
+    def by(self, key: Callable[[Entry], _Key]) -> dict[_Key, "Ledger"]:
+        """Split the entries into groups, in the order of each group's first."""
+        groups: defaultdict[_Key, list[Entry]] = defaultdict(list)
+        for entry in self.entries:
+            groups[key(entry)].append(entry)
+        return {name: Ledger(entries, self.prices) for name, entries in groups.items()}
+
+    def totals(self, key: Callable[[Entry], _Key]) -> defaultdict[_Key, Quantity]:
+        """Add up the quantities of each group."""
+        totals: defaultdict[_Key, Quantity] = defaultdict(int)
+        for entry in self.entries:
+            totals[key(entry)] += entry.quantity
+        return totals
+
+    @property
+    def quantity(self) -> float:
+        return plain(sum(entry.quantity for entry in self.entries))
+
+    @property
+    def bought(self) -> Mapping[Item, Quantity]:
+        return self.new.totals(lambda entry: entry.item)
+
+    @property
+    def cost(self) -> float:
+        return total_cost(self.prices, self.bought)
+
+
+def ledger_of(
+    spec: Spec,
+    lightpaths: Sequence[Lightpath],
+    services: Sequence[Service] = (),
+    counted: Iterable[tuple[Lightpath, int]] | None = None,
+) -> Ledger:
+    """List what these lightpaths and their services need.
+
+    `counted` saves work where many lightpaths are alike: it gives one of each, and how many.
+    """
+    transponders = list(_transponders(spec, counted or ((path, 1) for path in lightpaths)))
+    switching = list(_switching(services, lightpaths))
+    sites = {entry.where for entry in transponders if entry.regenerates}
+    hubs = {entry.where for entry in switching}
+    entries = [
+        *_one_at_each(spec, "site", sites, paid=regenerating_nodes(spec.installed)),
+        *transponders,
+        *_one_at_each(spec, "hub", hubs, paid=hubs_of(spec.installed_services, spec.installed)),
+        *switching,
+    ]
+    return Ledger(entries, price_list(spec))
+
+
+def _transponders(spec: Spec, counted: Iterable[tuple[Lightpath, int]]) -> Iterator[Entry]:
+    """Count one at each end of each channel of each segment."""
+    counts: defaultdict[str, Counter[tuple[str, bool, bool]]] = defaultdict(Counter)
+    for path, copies in counted:
+        for chain in path.chains:
+            for index, segment in enumerate(chain):
+                of_type, channels = counts[segment.transponder], segment.channels * copies
+                of_type[segment.route[0], path.installed, index > 0] += channels
+                of_type[segment.route[-1], path.installed, index < len(chain) - 1] += channels
+    for name in filter(counts.__contains__, spec.transponder_by_name):
+        for (node, installed, regenerates), count in counts[name].items():
+            yield Entry(Item("transponder", name), count, node, installed, regenerates)
+
+
+def _switching(services: Iterable[Service], lightpaths: Sequence[Lightpath]) -> Iterator[Entry]:
+    counts: Counter[tuple[str, bool, float]] = Counter()
+    for service in services:
+        for hub in service.hubs(lightpaths):
+            counts[hub, service.installed, service.gbps] += service.count
+    for (hub, installed, gbps), count in counts.items():
+        yield Entry(SWITCHING, exact(gbps) * count, hub, installed)
+
+
+def _one_at_each(spec: Spec, kind: ItemKind, nodes: set[str], paid: set[str]) -> Iterator[Entry]:
+    for node in spec.network.nodes:
+        if node.id in nodes:
+            yield Entry(Item(kind, node.id), 1, node.id, installed=node.id in paid)
 
 
 def regenerating_nodes(lightpaths: Iterable[Lightpath]) -> set[str]:

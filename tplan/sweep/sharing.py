@@ -8,10 +8,9 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from tplan.analysis.bill import bill_of_materials
 from tplan.analysis.gaps import excess
 from tplan.model import Design, Segment, Spec, is_proven
-from tplan.model.costs import Item, price_list, purchases, service_purchases
+from tplan.model.costs import Item, Quantity, ledger_of, price_list, total_cost
 from tplan.sweep.relabel import with_limits_of
 from tplan.sweep.task import unpack
 from tplan.verify import find_faults
@@ -26,8 +25,8 @@ class Offer:
 
     packed: bytes = field(repr=False)
     position: int
-    bought: Mapping[Item, float]
-    rack_use: Mapping[str, int]
+    bought: Mapping[Item, Quantity]
+    rack_use: Mapping[str, Quantity]
     tightest_segments: tuple[Segment, ...]
     units_demanded: int
     latency_limits: tuple[float | None, ...]
@@ -36,11 +35,6 @@ class Offer:
     @property
     def new_types(self) -> set[str]:
         return {item.name for item in self.bought if item.kind == "transponder"}
-
-    def cost_at(self, prices: Mapping[Item, float]) -> float:
-        cost = sum(prices[item] * quantity for item, quantity in self.bought.items())
-        # Fifteen digits drop the noise of adding prices such as 0.1.
-        return cost if isinstance(cost, int) else float(f"{cost:.15g}")
 
     def may_fit(self, spec: Spec) -> bool:
         nodes = spec.network.node_by_id
@@ -55,18 +49,15 @@ def offers_of(spec: Spec, packed: bytes) -> Iterator[Offer]:
     for position, design in enumerate(unpack(packed)):
         if not design.has_plan:
             continue
-        bill = bill_of_materials(spec, design)
+        ledger = ledger_of(spec, design.lightpaths, design.services)
         segments = (each for path in design.lightpaths for chain in path.chains for each in chain)
         distinct = {(s.transponder, s.mode, s.links): s for s in segments}.values()
         tightest_last = sorted(distinct, key=lambda segment: -_spare(spec, segment))
         yield Offer(
             packed,
             position,
-            bought={
-                **purchases(spec, ((path, 1) for path in design.lightpaths)),
-                **service_purchases(spec, design.services, design.lightpaths),
-            },
-            rack_use={site.node.id: site.regenerating for site in bill.sites},
+            bought=ledger.bought,
+            rack_use=ledger.only(lambda entry: entry.regenerates).totals(lambda entry: entry.where),
             tightest_segments=tuple({(s.transponder, s.mode): s for s in tightest_last}.values()),
             units_demanded=sum(demand.count for demand in spec.demands),
             latency_limits=limits,
@@ -82,7 +73,7 @@ def take_cheapest(spec: Spec, design: Design, offers: Iterable[Offer]) -> Design
     demanded = sum(demand.count for demand in spec.demands)
     prices = price_list(spec)
     priced = [
-        (offer.cost_at(prices), offer)
+        (total_cost(prices, offer.bought), offer)
         for offer in offers
         if offer.units_demanded == demanded
         and len(offer.latency_limits) == len(spec.demands)

@@ -1,17 +1,15 @@
 """What changed between two plans."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from tplan.analysis.bill import Bill
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.diff.lightpaths import LightpathChanges, LightpathMatcher
 from tplan.analysis.diff.services import ServiceChanges, compare_services, start_alike
 from tplan.errors import InputError
 from tplan.model import Design, Plan
-from tplan.model.costs import exact, plain
+from tplan.model.costs import Ledger, exact, plain
 from tplan.util.text import quoted, quoted_list
 
 CostBasis = Literal["same", "growth", "other-installed", "other-currency"]
@@ -22,19 +20,19 @@ The others: the two costs pay for different things, and no difference is given."
 @dataclass(frozen=True, slots=True)
 class TypeChange:
     transponder: str
-    old: int
-    new: int
-    to_buy: int
+    old: float
+    new: float
+    to_buy: float
     """Beyond those that the old plan has, wherever they stand, or that are installed."""
-    spare: int
+    spare: float
 
 
 @dataclass(frozen=True, slots=True)
 class NodeChange:
     node: str
     transponder: str
-    old: int
-    new: int
+    old: float
+    new: float
 
 
 @dataclass(frozen=True)
@@ -137,13 +135,14 @@ def _diff_design(
     if old is None or new is None or old.cost is None or new.cost is None:
         return DesignDiff(name, old, new, basis, None)
     before, after = DesignFigures(old_plan.spec, old), DesignFigures(new_plan.spec, new)
+    transponders = [each.bill.ledger.of("transponder") for each in (before, after)]
     changes = Changes(
         cost={"same": plain(exact(new.cost) - exact(old.cost)), "growth": new.cost}.get(basis),
         total_cost=plain(exact(old.cost) + exact(new.cost)) if basis == "growth" else None,
         sites_opened=tuple(site for site in new.sites if site not in old.sites),
         sites_closed=tuple(site for site in old.sites if site not in new.sites),
-        transponders=_type_changes(before.bill, after.bill),
-        nodes=_node_changes(before.bill, after.bill),
+        transponders=_type_changes(*transponders),
+        nodes=_node_changes(*transponders),
         lightpaths=matcher.compare(old.lightpaths, new.lightpaths),
         hubs_opened=tuple(hub for hub in new.hubs if hub not in old.hubs),
         hubs_closed=tuple(hub for hub in old.hubs if hub not in new.hubs),
@@ -167,37 +166,28 @@ def _cost_basis(
     return "other-installed"
 
 
-def _type_changes(before: Bill, after: Bill) -> tuple[TypeChange, ...]:
-    old, new = (
-        Counter({name: stock.total for name, stock in bill.types.items()})
-        for bill in (before, after)
+def _type_changes(before: Ledger, after: Ledger) -> tuple[TypeChange, ...]:
+    old, new, installed = (
+        ledger.totals(lambda entry: entry.item.name) for ledger in (before, after, after.installed)
     )
-    installed = Counter({name: stock.installed for name, stock in after.types.items()})
     return tuple(
         TypeChange(
             name,
-            old[name],
-            new[name],
-            to_buy=max(0, new[name] - max(old[name], installed[name])),
-            spare=max(0, old[name] - new[name]),
+            plain(old[name]),
+            plain(new[name]),
+            to_buy=plain(max(0, new[name] - max(old[name], installed[name]))),
+            spare=plain(max(0, old[name] - new[name])),
         )
         for name in new | old
     )
 
 
-def _node_changes(before: Bill, after: Bill) -> tuple[NodeChange, ...]:
+def _node_changes(before: Ledger, after: Ledger) -> tuple[NodeChange, ...]:
     old, new = (
-        Counter(
-            {
-                (at.node.id, name): stock.total
-                for at in bill.nodes
-                for name, stock in at.stock.items()
-            }
-        )
-        for bill in (before, after)
+        ledger.totals(lambda entry: (entry.where, entry.item.name)) for ledger in (before, after)
     )
     return tuple(
-        NodeChange(*place, old[place], new[place])
+        NodeChange(*place, plain(old[place]), plain(new[place]))
         for place in sorted(old | new)
         if old[place] != new[place]
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tplan.analysis.bill import NodeBill
+from tplan.analysis.bill import KINDS, NodeBill
 from tplan.analysis.break_even import BreakEven
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.gaps import relative_gap
@@ -26,22 +26,30 @@ def _sweep_gap(outcome: records.Outcome) -> float | None:
     return percent(relative_gap(design.cost, design.lower_bound))
 
 
-def _spending_on(kind: ItemKind) -> list[Column[records.Standing]]:
-    return [
-        Column(f"New {kind}s", lambda r: r.figures.bill.quantity_of(kind) if r.figures else None),
-        Column(f"Cost of {kind}s", lambda r: r.figures.bill.cost_of(kind) if r.figures else None),
-    ]
-
-
-def _saving_on(kind: ItemKind) -> Column[records.Standing]:
-    return Column(f"Saving on {kind}s", lambda r: r.saving.by_kind[kind] if r.saving else None)
-
-
 def _of_plan(heading: str, value: Callable[[DesignFigures], Cell]) -> Column[records.Standing]:
     return Column(heading, lambda r: value(r.figures) if r.figures else None)
 
 
+def _spending_on(kind: ItemKind) -> list[Column[records.Standing]]:
+    unit, plural = _nouns(kind)
+    return [
+        _of_plan(f"New {unit}", lambda figures: figures.bill.quantity_of(kind)),
+        _of_plan(f"Cost of {plural}", lambda figures: figures.bill.cost_of(kind)),
+    ]
+
+
+def _saving_on(kind: ItemKind) -> Column[records.Standing]:
+    _, plural = _nouns(kind)
+    return Column(f"Saving on {plural}", lambda r: r.saving.by_kind[kind] if r.saving else None)
+
+
+def _nouns(kind: ItemKind) -> tuple[str, str]:
+    """Name what is counted, and what is paid for."""
+    return ("Gb/s switched", kind) if kind == "switching" else (f"{kind}s", f"{kind}s")
+
+
 _OPTICAL: tuple[ItemKind, ...] = ("site", "transponder")
+_FURTHER = tuple(kind for kind in KINDS if kind not in _OPTICAL)
 
 
 COMPARISON = Listing[records.Standing](
@@ -66,13 +74,8 @@ COMPARISON = Listing[records.Standing](
         Column("New Gb/s", lambda r: r.figures.new_gbps if r.figures else None),
         Column("Cost per Gb/s", lambda r: r.figures.cost_per_gbps if r.figures else None),
         Column("Watts per Gb/s", lambda r: r.figures.watts_per_gbps if r.figures else None),
-        *_spending_on("hub"),
-        _of_plan("New Gb/s switched", lambda figures: figures.bill.quantity_of("switching")),
-        _of_plan("Cost of switching", lambda figures: figures.bill.cost_of("switching")),
-        _saving_on("hub"),
-        Column(
-            "Saving on switching", lambda r: r.saving.by_kind["switching"] if r.saving else None
-        ),
+        *(column for kind in _FURTHER for column in _spending_on(kind)),
+        *map(_saving_on, _FURTHER),
         _of_plan("Services", lambda figures: figures.services or None),
         _of_plan("Lightpath fill %", lambda f: percent(f.fill.share) if f.fill else None),
         _of_plan("Thinnest margin dB", lambda figures: figures.thinnest_margin_db),
