@@ -9,8 +9,17 @@ from tplan.version import __version__
 # The rest is imported on first use: the command must catch signals before anything slow runs.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tplan.api import build, load_plan, load_spec, parse_spec, save_plan
-    from tplan.model import Design, Lightpath, Plan, Segment, Service, Spec
+    from tplan.api import (
+        Plan,
+        Spec,
+        build,
+        load_plan,
+        load_spec,
+        parse_spec,
+        save_plan,
+        write_reports,
+    )
+    from tplan.model import Design, Lightpath, Segment, Service
 
 __all__ = [
     "Design",
@@ -27,6 +36,7 @@ __all__ = [
     "load_spec",
     "parse_spec",
     "save_plan",
+    "write_reports",
 ]
 
 if not TYPE_CHECKING:
@@ -36,7 +46,7 @@ if not TYPE_CHECKING:
             raise AttributeError(f"module 'tplan' has no attribute {name!r}")
         from importlib import import_module
 
-        return getattr(import_module("tplan.model" if name[0].isupper() else "tplan.api"), name)
+        return getattr(import_module("tplan.api"), name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

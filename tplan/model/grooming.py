@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from tplan.model.lightpath import NOTHING, Avoid, Lightpath, Protection, Requirement
+from tplan.util.text import figure, quoted
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +35,10 @@ class Service:
     avoid: Avoid = NOTHING
     installed: bool = False
     """Already carried this way, so its switching costs nothing new."""
+
+    def __repr__(self) -> str:
+        traffic = f"{self.count:,} × {figure(self.gbps)} Gb/s"
+        return f"<Service {quoted(self.source)} to {quoted(self.target)}: {traffic}>"
 
     @property
     def requirement(self) -> Requirement:

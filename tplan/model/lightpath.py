@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from tplan.util.text import counted, quoted
+
 Protection = Literal["none", "link", "node"]
 
 
@@ -54,6 +56,11 @@ class Segment:
     ghz: float | None = None
     """On a flexible grid, the width of the slots that one channel takes."""
 
+    def __repr__(self) -> str:
+        sizes = f"{counted(len(self.links), 'link')}, {counted(self.channels, 'channel')}"
+        ends = " to ".join(map(quoted, self.route[:1] + self.route[-1:]))
+        return f"<Segment {ends}: {quoted(self.transponder)}, {sizes}>"
+
     @property
     def channels(self) -> int:
         return len(self.wavelengths) + len(self.thz)
@@ -78,6 +85,10 @@ class Lightpath:
     """Installed, and left in place although the spec no longer asks for it."""
     max_latency_ms: float | None = None
     avoid: Avoid = NOTHING
+
+    def __repr__(self) -> str:
+        route = counted(len(self.segments), "segment") + (" and a backup" if self.backup else "")
+        return f"<Lightpath {quoted(self.source)} to {quoted(self.target)}: {route}>"
 
     @property
     def requirement(self) -> Requirement:

@@ -1,7 +1,7 @@
 """tplan's answer to a spec."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from tplan.model.equipment import Transponder
 from tplan.model.grooming import Service
@@ -9,6 +9,7 @@ from tplan.model.lightpath import Lightpath
 from tplan.model.spec import Demand, Method, Spec
 from tplan.model.status import Scope, Status
 from tplan.model.sweep import SweepResult
+from tplan.util.text import counted, figure, quoted, quoted_list
 
 MIXED = "mixed"
 
@@ -24,13 +25,20 @@ class Design:
     lower_bound: float | None = None
     sites: tuple[str, ...] = ()
     """Every node that regenerates anything, installed lightpaths included."""
-    lightpaths: tuple[Lightpath, ...] = field(default=(), repr=False)
+    lightpaths: tuple[Lightpath, ...] = ()
     reason: str | None = None
     scope: Scope = "all-routes"
     hubs: tuple[str, ...] = ()
     """Every node where a service changes lightpath, installed services included."""
-    services: tuple[Service, ...] = field(default=(), repr=False)
+    services: tuple[Service, ...] = ()
     """Empty without `grooming`."""
+
+    def __repr__(self) -> str:
+        facts: list[str] = [self.status]
+        if self.cost is not None:
+            facts += f"cost {figure(self.cost)}", counted(len(self.sites), "site")
+            facts.append(counted(len(self.lightpaths), "lightpath"))
+        return f"<Design {quoted(self.name)}: {', '.join(facts)}>"
 
     @property
     def has_plan(self) -> bool:
@@ -47,12 +55,16 @@ class Skipped:
 
 @dataclass(frozen=True)
 class Plan:
-    spec: Spec = field(repr=False)
+    spec: Spec
     designs: tuple[Design, ...]
     tplan_version: str
     method: Method = "auto"
     sweeps: tuple[SweepResult, ...] = ()
     skipped: tuple[Skipped, ...] = ()
+
+    def __repr__(self) -> str:
+        names = quoted_list([design.name for design in self.designs], 4)
+        return f"<Plan for {quoted(self.spec.name)}: designs {names}>"
 
 
 def without_skipped(spec: Spec, skipped: Sequence[Skipped]) -> Spec:

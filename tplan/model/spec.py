@@ -12,6 +12,7 @@ from tplan.model.lightpath import NOTHING, Avoid, Lightpath, Protection, Require
 from tplan.model.network import Link, Network
 from tplan.model.reach import ReachRules
 from tplan.model.sweep import NamedSweep
+from tplan.util.text import counted, quoted
 
 Method = Literal["auto", "ilp", "greedy"]
 Backend = Literal["cbc", "highs"]
@@ -82,6 +83,15 @@ class Spec:
     installed_services: tuple[Service, ...] = ()
     """With `grooming`: what rides the `installed` lightpaths, demanded still or not."""
     unroutable: Literal["fail", "skip"] = "fail"
+
+    def __repr__(self) -> str:
+        sizes = (
+            counted(len(self.network.nodes), "node"),
+            counted(len(self.network.links), "link"),
+            counted(len(self.transponders), "type"),
+            counted(len(self.demands), "demand"),
+        )
+        return f"<Spec {quoted(self.name)}: {', '.join(sizes)}>"
 
     @cached_property
     def features(self) -> frozenset[str]:

@@ -10,7 +10,7 @@ from tplan.errors import InputError
 from tplan.formats.spec import parse_spec
 from tplan.formats.spec.limits import MAX_NAMED_SWEEP_POINTS, MAX_SWEEP_POINTS, check_plannable
 from tplan.model import NamedSweep, SolverSettings, Spec
-from tplan.sweep.keys import Address, resolve_key, with_numbers
+from tplan.sweep.keys import Address, resolve_keys, with_numbers
 from tplan.sweep.values import parse_values
 
 _Made = TypeVar("_Made")
@@ -46,14 +46,10 @@ def make_grid(spec: Spec, sweep: NamedSweep) -> Grid:
 
 def _axes(spec: Spec, sweep: NamedSweep) -> tuple[dict[Address, int], list[tuple[float, ...]]]:
     """The axis that sets each number, and the values of each axis."""
-    keys = tuple(key for key, _ in sweep.settings)
-    setter: dict[Address, int] = {}
+    setter = resolve_keys(spec, [key for key, _ in sweep.settings])
     axes = []
-    for axis, (key, values) in enumerate(sweep.settings):
+    for key, values in sweep.settings:
         try:
-            for address in resolve_key(spec, key):
-                if setter.setdefault(address, axis) != axis:
-                    raise InputError(f"{keys[setter[address]]} sets that number already.")
             axes.append(parse_values(values))
         except InputError as error:
             raise InputError(f"{key}: {error}") from error

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tplan.errors import InputError
+from tplan.formats.spec.convert import to_spec
 from tplan.model import IMPAIRMENTS, Spec
 from tplan.util.text import closest, quoted, quoted_list
 
@@ -138,6 +139,27 @@ def resolve_key(spec: Spec, key: str) -> tuple[Address, ...]:
             _refuse_numbers_of_modes(spec, addresses)
             return addresses
     raise InputError(f"the spec has no such number. {_key_advice(spec, key)}")
+
+
+def resolve_keys(spec: Spec, keys: Sequence[str]) -> dict[Address, int]:
+    """Give each number that the keys name the position of its key. No two may name the same."""
+    setter: dict[Address, int] = {}
+    for position, key in enumerate(keys):
+        try:
+            for address in resolve_key(spec, key):
+                if setter.setdefault(address, position) != position:
+                    raise InputError(f"{keys[setter[address]]} sets that number already.")
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from error
+    return setter
+
+
+def document_with(document: Mapping[str, Any], values: Mapping[str, float]) -> dict[str, Any]:
+    """Set the number that each key names, in a copy of a checked spec document."""
+    # From the document, since a plan's spec lacks the demands that the plan skips.
+    spec, numbers = to_spec(document), list(values.values())
+    setter = resolve_keys(spec, list(map(str, values)))
+    return with_numbers(spec, document, {address: numbers[at] for address, at in setter.items()})
 
 
 def with_numbers(
