@@ -12,7 +12,7 @@ from tplan.model import Spec
 
 MAX_SWEEP_POINTS = 1_000
 
-# These limit planning only, because stored specs and plans that pass them must still open.
+# These limit planning only, because stored specs and plans beyond them must still open.
 MAX_TYPES = 1_000
 MAX_MODES = 10_000
 MAX_NAMED_SWEEP_POINTS = 10_000
