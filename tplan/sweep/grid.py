@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 from tplan.errors import InputError
 from tplan.formats.spec import parse_spec
-from tplan.formats.spec.limits import MAX_SWEEP_POINTS
+from tplan.formats.spec.limits import MAX_NAMED_SWEEP_POINTS, MAX_SWEEP_POINTS, check_plannable
 from tplan.model import NamedSweep, SolverSettings, Spec
-from tplan.sweep.keys import Address, resolve_key, with_numbers
+from tplan.sweep.keys import Address, resolve_keys, with_numbers
 from tplan.sweep.values import parse_values
 
 _Made = TypeVar("_Made")
@@ -37,21 +37,19 @@ class Grid:
 
 def make_grid(spec: Spec, sweep: NamedSweep) -> Grid:
     """Every combination of the values, the last key changing fastest."""
+    check_plannable(spec)
     keys, (setter, axes) = tuple(key for key, _ in sweep.settings), _axes(spec, sweep)
-    points = (_point(spec, keys, setter, values) for values in product(*axes))
+    document = {key: value for key, value in spec.document.items() if key != "sweeps"}
+    points = (_point(spec, document, keys, setter, values) for values in product(*axes))
     return Grid(sweep.name, keys, tuple(points))
 
 
 def _axes(spec: Spec, sweep: NamedSweep) -> tuple[dict[Address, int], list[tuple[float, ...]]]:
     """The axis that sets each number, and the values of each axis."""
-    keys = tuple(key for key, _ in sweep.settings)
-    setter: dict[Address, int] = {}
+    setter = resolve_keys(spec, [key for key, _ in sweep.settings])
     axes = []
-    for axis, (key, values) in enumerate(sweep.settings):
+    for key, values in sweep.settings:
         try:
-            for address in resolve_key(spec, key):
-                if setter.setdefault(address, axis) != axis:
-                    raise InputError(f"{keys[setter[address]]} sets that number already.")
             axes.append(parse_values(values))
         except InputError as error:
             raise InputError(f"{key}: {error}") from error
@@ -66,7 +64,12 @@ def _axes(spec: Spec, sweep: NamedSweep) -> tuple[dict[Address, int], list[tuple
 
 def named_grids(spec: Spec) -> tuple[Grid, ...]:
     # Sizes first, so that an oversized sweep is refused before any other's points are checked.
-    _for_each_sweep(spec, _axes)
+    size = sum(math.prod(map(len, axes)) for _, axes in _for_each_sweep(spec, _axes))
+    if size > MAX_NAMED_SWEEP_POINTS:
+        raise InputError(
+            f"the named sweeps have {size:,} points in all. The limit is "
+            f"{MAX_NAMED_SWEEP_POINTS:,}. Take larger steps, or move some to another spec."
+        )
     return _for_each_sweep(spec, make_grid)
 
 
@@ -88,12 +91,15 @@ def check_sweeps(spec: Spec) -> None:
 
 
 def _point(
-    spec: Spec, keys: tuple[str, ...], setter: Mapping[Address, int], values: tuple[float, ...]
+    spec: Spec,
+    base: Mapping[str, Any],
+    keys: tuple[str, ...],
+    setter: Mapping[Address, int],
+    values: tuple[float, ...],
 ) -> Point:
     label = ", ".join(f"{key}={value}" for key, value in zip(keys, values, strict=True))
     numbers = {address: values[axis] for address, axis in setter.items()}
-    document = with_numbers(spec, numbers)
-    document.pop("sweeps", None)
+    document = with_numbers(spec, base, numbers)
     try:
         parse_spec(document)
     except InputError as error:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tplan.formats.json.issues import InputIssue
+from tplan.formats.spec.limits import planning_problem
 from tplan.formats.spec.rules.entries import modes_in
 from tplan.model import Network, Spec
 from tplan.model.shortfall import why_too_noisy
@@ -20,6 +21,8 @@ _DISTANCE_SLACK_KM = 2
 
 def find_warnings(spec: Spec) -> list[InputIssue]:
     """The first few of each kind, so that a common kind hides no other."""
+    if too_large := planning_problem(spec):
+        return [too_large]  # The other checks would try every mode on every link.
     warnings: list[InputIssue] = []
     of_links = (_isolated, _cut_off, _beyond_reach, _too_short, _listed_both_ways)
     for kind in (*of_links, _too_wide, _occupied_outside, _idle_noise_keys):
@@ -64,11 +67,11 @@ def _cut_off(spec: Spec) -> Iterator[InputIssue]:
     island = _islands(spec.network)
     outcome = "it will be skipped" if spec.unroutable == "skip" else "no design can have a plan"
     reported: set[frozenset[str]] = set()
+    listed = spec.document["demands"] != "full-mesh"
     for index, demand in enumerate(spec.demands):
         sides = frozenset(island.get(end, end) for end in (demand.source, demand.target))
         if len(sides) == 2 and sides not in reported:
             reported.add(sides)
-            listed = spec.document["demands"] != "full-mesh"
             yield InputIssue(
                 ("demands", index) if listed else ("demands",),
                 f"no links lead from {quoted(demand.source)} to {quoted(demand.target)}, "
