@@ -13,7 +13,6 @@ from tplan.engine import Outcome, plan_designs, worker_pool
 from tplan.errors import InputError, TplanError
 from tplan.formats import spec as spec_format
 from tplan.formats.plan import file as plan_format
-from tplan.formats.spec.limits import check_plannable
 from tplan.model import Design, Lightpath, Method, Segment, Service, SolverSettings, without_skipped
 from tplan.util.files import check_writable, write_whole
 from tplan.util.text import quoted, quoted_list
@@ -112,7 +111,6 @@ def build(
         raise InputError(f"method: {method!r} is not one of {', '.join(get_args(Method))}")
     if not 0 < settings.time_limit_s < math.inf:
         raise InputError(f"time_limit_s: {time_limit_s!r} is not a number of seconds above 0")
-    check_plannable(spec)
     with worker_pool(settings.backend) as pool:
         # The model's own class spares each worker the import of this module.
         outcome = plan_designs(_as(model.Spec, spec), settings, pool)

@@ -69,8 +69,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _changed_keys(spec: Spec, plan: Mapping[str, Any]) -> list[str]:
-    answered = plan.get("spec", spec.document)
-    return [key for key in _KEYS_THAT_SHAPE_A_PLAN if answered.get(key) != spec.document.get(key)]
+    document = spec.document
+    answered = plan.get("spec", document)
+    return [key for key in _KEYS_THAT_SHAPE_A_PLAN if answered.get(key) != document.get(key)]
 
 
 def _finding(design: Design) -> str:

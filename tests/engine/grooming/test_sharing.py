@@ -31,20 +31,18 @@ def test_forty_10g_services_share_two_transponders():
 
 def test_annealing_finds_one_hub_for_a_thin_mesh(monkeypatch):
     monkeypatch.setattr(GroomingSearch, "_exact", None)
-    monkeypatch.setattr("tplan.engine.grooming.search.count", lambda: range(3))
     leaves = "ABCDEF"
     demands = [{"from": a, "to": b, "gbps": 10} for a in leaves for b in leaves if a < b]
-    (design,) = planned(star(leaves, demands, {"at": "hubs", "hub_cost": 3})).values()
+    (design,) = planned(star(leaves, demands, {"at": "hubs", "hub_cost": 3}), rounds=3).values()
     # A leaf as the hub needs five lightpaths, where the centre would need six.
     assert (design.cost, len(design.hubs)) == (13, 1)
     assert design.lower_bound > 9
 
 
-def test_a_dear_site_of_the_first_plan_gives_way_to_a_cheaper_hub(monkeypatch):
-    monkeypatch.setattr("tplan.engine.grooming.search.count", lambda: range(3))
+def test_a_dear_site_of_the_first_plan_gives_way_to_a_cheaper_hub():
     document = json.loads((SPECS / "coronet-noise.json").read_bytes())
     document["grooming"] = {"at": "hubs", "hub_cost": 40_000, "cost_per_gbps": 2}
     document["demands"] = [demand | {"gbps": 100, "count": 3} for demand in document["demands"]]
-    (design,) = planned(document).values()
+    (design,) = planned(document, rounds=3).values()
     # The best plan found with the first plan's one site costs 706,200.
     assert design.sites == () and design.cost < 650_000

@@ -103,7 +103,7 @@ def test_a_crash_keeps_the_plan_and_leaves_a_traceback(
     assert main(["build", str(spec), "--out", str(tmp_path), "--no-pdf", "--time-limit=3600"]) == 0
     errors, log = capsys.readouterr().err, tmp_path / "s.crash.log"
     assert "one attempt at short-only failed" in errors and str(log) in errors
-    assert trace in log.read_text() and "search.py" in log.read_text()
+    assert trace in log.read_text() and "steps.py" in log.read_text()
 
 
 def test_workers_that_cannot_start_are_an_error_and_not_a_verdict():

@@ -16,6 +16,7 @@ from tplan.engine.run.screening import Screening
 from tplan.engine.run.step_totals import StepTotal
 from tplan.engine.task import DesignTask, Finished, Message
 from tplan.errors import InputError, TplanError
+from tplan.formats.spec.limits import check_plannable
 from tplan.model import Backend, Design, Skipped, SolverSettings, Spec, without_skipped
 from tplan.workers.messages import Compiling, Crashed, LogLine, Ready
 from tplan.workers.pool import Pool, core_count
@@ -96,6 +97,7 @@ def plan_designs(
 
 
 def check_settings(spec: Spec, settings: SolverSettings) -> None:
+    check_plannable(spec)
     if settings.backend == "highs" and find_spec("highsbox") is None:
         raise InputError('solver.backend: "highs" needs the package highsbox (the extra "highs")')
     if settings.method != "auto":
