@@ -24,7 +24,7 @@ TOLERANCE = 1e-6
 """A solver's value counts as whole, or as zero, within this."""
 
 _SOLVER_NAMES = {"cbc": mip.CBC, "highs": mip.HIGHS}
-_SHORTEST_SOLVE_S = 0.02
+_MIN_SOLVE_S = 0.02
 _ROW_SLACK = 1e-3
 
 
@@ -99,7 +99,7 @@ class Program:
 
     def relax(self, seconds: float) -> Relaxation:
         """Solve the LP, from the last basis if there is one."""
-        status = self._optimize(max(seconds, _SHORTEST_SOLVE_S), relax=True)
+        status = self._optimize(max(seconds, _MIN_SOLVE_S), relax=True)
         if status != mip.OptimizationStatus.OPTIMAL:
             infeasible = status == mip.OptimizationStatus.INFEASIBLE
             ending: Ending = "infeasible" if infeasible else "stopped"
@@ -120,7 +120,7 @@ class Program:
         model.max_mip_gap_abs = max(step * 0.99, 1e-7)
         if start:
             model.start = [(self._variables[index], value) for index, value in start.items()]
-        seconds = max(seconds, _SHORTEST_SOLVE_S)
+        seconds = max(seconds, _MIN_SOLVE_S)
         started = time.monotonic()
         status = self._optimize(seconds, max_nodes=max_nodes or mip.INT_MAX - 1)
         # A solve cut short in presolve can come back as a verdict, so late verdicts do not count.

@@ -27,7 +27,7 @@ def started(document):
 def wasteful():
     """A search whose current sites are every third node, with the relaxation solved."""
     search = started(mesh_spec(36, seed=4, rack=400))
-    search._subgradient.climb(search._sites.any_choice, SCHEDULE.round_climb.first)
+    search._subgradient.run(search._sites.any_choice, SCHEDULE.plain_steps.first)
     sites = search._sites
     sites._current = sites._search.evaluate(np.arange(0, 36, 3), np.zeros(36))
     sites._realise = lambda *_: None

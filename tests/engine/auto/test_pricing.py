@@ -116,7 +116,7 @@ def test_placing_sites_along_known_routes_equals_the_search_that_found_them(rule
         assert value.lower[index] - 1e-9 <= value.upper[index] <= best + 1e-9
         assert commodity.protection == "link" or value.upper[index] == pytest.approx(best)
         routes = [[link for arc in chain for link in arc.route] for chain in chains]
-        assert all(problem.topology.km_of(route) <= commodity.most_km for route in routes)
+        assert all(problem.topology.km_of(route) <= commodity.max_km for route in routes)
         at_risk = problem.links_at_risk(commodity, chains[0])
         assert all(at_risk.isdisjoint(route) for route in routes[1:])
 

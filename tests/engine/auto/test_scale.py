@@ -9,7 +9,7 @@ from support.planned import planned
 
 from tplan import parse_spec
 from tplan.engine.auto.instance.build import build_problem
-from tplan.engine.auto.instance.spectrum import Spectrum
+from tplan.engine.auto.instance.spectrum_use import SpectrumUse
 from tplan.engine.run.methods import run_task
 from tplan.engine.task import DesignTask
 from tplan.model import SolverSettings
@@ -62,7 +62,7 @@ def test_lighting_many_at_once_equals_lighting_them_in_turn(fibers, wavelengths)
         link["fibers"] = pairs
     problem = build_problem(parse_spec(document), "short-only")
     arc = problem.arc(0, 2, problem.commodities[0].options[0])
-    at_once, in_turn = Spectrum(problem.grid), Spectrum(problem.grid)
+    at_once, in_turn = SpectrumUse(problem.grid), SpectrumUse(problem.grid)
     for spectrum in (at_once, in_turn):
         spectrum.light(arc._replace(route=(0,)), (1,))
     assert at_once.light_many(arc, 9) == [in_turn.light_lowest(arc) for _ in range(9)]

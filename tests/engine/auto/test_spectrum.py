@@ -67,16 +67,16 @@ def test_ejection_packs_what_first_fit_cannot_and_the_same_way_compiled_or_not(m
     results = []
     for interpreted_steps in (10**12, 0):
         monkeypatch.setattr(parameters.SIZES, "max_interpreted_steps", interpreted_steps)
-        monkeypatch.setattr(compiled, "_MOST_SECONDS_INTERPRETED", interpreted_steps)
+        monkeypatch.setattr(compiled, "_MAX_SECONDS_INTERPRETED", interpreted_steps)
         context = ring_of_transparent_demands(12, wavelengths=19)._context
-        assert colour(context, context.lagrangian.transparent, patience=0)[1]
-        results.append(colour(context, context.lagrangian.transparent, patience=20))
+        assert colour(context, context.lagrangian.transparent, stall_limit=0)[1]
+        results.append(colour(context, context.lagrangian.transparent, stall_limit=20))
     assert results[0] == results[1] and results[0][1] == []
 
 
 def test_a_plan_is_packed_down_to_the_load_of_its_fullest_link():
     context = ring_of_transparent_demands(9, wavelengths=None)._context
-    placed, _ = colour(context, context.lagrangian.transparent, patience=0)
+    placed, _ = colour(context, context.lagrangian.transparent, stall_limit=0)
     spread = [p._replace(colours=((number,),)) for number, p in enumerate(placed)]
     lowered = packed_low(context, spread)
     assert highest_slot(lowered) + 1 == 10
@@ -95,5 +95,5 @@ def test_the_bound_feels_the_spectrum_without_the_master():
     rationing, incumbent = search.rationing, search.incumbent
     unaware = incumbent.bound
     incumbent.cost += 100  # Keeps the search from ending.
-    rationing.choose_sites(parameters.SCHEDULE.round_climb.first, dives=0)
+    rationing.choose_sites(parameters.SCHEDULE.plain_steps.first, dives=0)
     assert unaware == 40 and unaware + 3 < incumbent.bound <= incumbent.cost - 100

@@ -51,7 +51,7 @@ def test_improvement_takes_no_core_that_a_first_plan_needs():
 
 def test_a_search_that_starts_again_ends_like_one_that_was_paused(monkeypatch):
     resumed = planned(MESH)
-    monkeypatch.setattr(methods, "_MOST_SEARCHES_PAUSED", 0)
+    monkeypatch.setattr(methods, "_MAX_SEARCHES_PAUSED", 0)
     assert planned(MESH) == resumed
 
 

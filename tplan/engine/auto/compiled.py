@@ -18,7 +18,7 @@ from tplan.engine.auto.parameters import SIZES
 from tplan.util.memory import is_caused_by_lack_of_memory
 
 # The steps are only a guess.
-_MOST_SECONDS_INTERPRETED = 0.4
+_MAX_SECONDS_INTERPRETED = 0.4
 _SHARE_ONCE_LOADED = 0.1
 
 _Arguments = ParamSpec("_Arguments")
@@ -51,7 +51,7 @@ class Kernel(Generic[_Arguments, _Result]):
         self._steps += steps
         share = _SHARE_ONCE_LOADED if "numba" in sys.modules else 1
         has_many_steps = self._steps > share * SIZES.max_interpreted_steps
-        if has_many_steps or self._seconds > share * _MOST_SECONDS_INTERPRETED:
+        if has_many_steps or self._seconds > share * _MAX_SECONDS_INTERPRETED:
             return _dispatcher(self._function)
         return self._interpreted
 

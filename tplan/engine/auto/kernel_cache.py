@@ -13,7 +13,7 @@ from typing import Any
 
 # Loading from the cache takes less than this, so a longer wait means that another worker compiles.
 _LOAD_S = 2
-_LONGEST_WAIT_S = 120
+_MAX_WAIT_S = 120
 
 watchers: list[Callable[[bool], None]] = []
 """Each is called with True when a compilation begins, and with False when it has ended."""
@@ -61,7 +61,7 @@ class _CacheFiles:
                 stack.enter_context(lock.acquire(timeout=_LOAD_S))
             except Timeout:
                 stack.enter_context(_announced())
-                stack.enter_context(lock.acquire(timeout=_LONGEST_WAIT_S))
+                stack.enter_context(lock.acquire(timeout=_MAX_WAIT_S))
 
     def is_intact(self) -> bool:
         with suppress(OSError):

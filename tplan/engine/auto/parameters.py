@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
-class Climb(NamedTuple):
+class StepSchedule(NamedTuple):
     """A run of subgradient steps whose size, in typical stop prices, falls geometrically."""
 
     steps: int
@@ -15,18 +15,18 @@ class Climb(NamedTuple):
     last_size: float
 
 
-class RoundClimb(NamedTuple):
+class RoundSchedule(NamedTuple):
     """The climb of the first round, and the powers of the effort by which its sizes then fall."""
 
-    first: Climb
+    first: StepSchedule
     falls: tuple[float, float]
 
-    def at(self, effort: int) -> Climb:
+    def at(self, effort: int) -> StepSchedule:
         steps, *sizes = self.first
         first_size, last_size = (
             s / effort**fall for s, fall in zip(sizes, self.falls, strict=True)
         )
-        return Climb(steps * effort, first_size, last_size)
+        return StepSchedule(steps * effort, first_size, last_size)
 
 
 @dataclass(frozen=True)
@@ -36,22 +36,22 @@ class Schedule:
     share_kept_for_polish: float = 0.04
     slack_for_a_bound: float = 1.5
     """Times what the last one took."""
-    most_effort: int = 64
+    max_effort: int = 64
     """Longer rounds would leave the other parts waiting."""
-    opening_climb: Climb = Climb(8, 3, 3)
+    opening_steps: StepSchedule = StepSchedule(8, 3, 3)
     """Just enough to tell which regions want a site."""
-    second_climb: Climb = Climb(16, 3, 1.5)
-    rack_proof_climb: Climb = Climb(16, 3, 3)
+    second_steps: StepSchedule = StepSchedule(16, 3, 1.5)
+    rack_proof_steps: StepSchedule = StepSchedule(16, 3, 3)
     """Steps that stay large, since the prices of racks that are too small grow without end."""
-    round_climb: RoundClimb = RoundClimb(Climb(60, 3, 0.3), (1, 1))
-    limited_climb: RoundClimb = RoundClimb(Climb(120, 6, 0.3), (0.5, 1))
+    plain_steps: RoundSchedule = RoundSchedule(StepSchedule(60, 3, 0.3), (1, 1))
+    limited_steps: RoundSchedule = RoundSchedule(StepSchedule(120, 6, 0.3), (0.5, 1))
     """A limited demand has few sites to choose from, so its prices have far to go."""
-    protected_climb: RoundClimb = RoundClimb(Climb(60, 2, 0.35), (1, 0.5))
+    protected_steps: RoundSchedule = RoundSchedule(StepSchedule(60, 2, 0.35), (1, 0.5))
     """Larger steps would outrun the pool of pairs."""
     master_work: int = 300_000
     """Rows and columns, summed over the solves of one round."""
     reroutings: int = 300
-    most_cover_steps: int = 3000
+    max_cover_steps: int = 3000
     separator_solves: int = 10
     mip_nodes: int = 500
 
@@ -77,7 +77,7 @@ class SubgradientParameters:
 
 @dataclass(frozen=True)
 class SiteParameters:
-    climb_between_fixings: Climb = Climb(12, 1.5, 0.7)
+    steps_between_fixings: StepSchedule = StepSchedule(12, 1.5, 0.7)
     """Short and coarse: a dive needs the ranking of the sites, not a bound."""
     share_fixed_at_once: float = 0.3
     surely_open: float = 0.9
@@ -87,7 +87,7 @@ class SiteParameters:
     """A dive leaves out the nodes with a lower site value, which makes its steps cheaper."""
     dive_noise: float = 0.5
     redraw_noise: float = 1
-    most_redrawn: int = 8
+    max_redrawn: int = 8
     region_radius: float = 1.5
     """Times the distance to the furthest site that was taken out."""
     near_candidates: int = 24
@@ -110,8 +110,8 @@ class PoolParameters:
     quick_splits: int = 8
     first_splits: int = 32
     """A search for a bound that is cut short gets twice as many the next time."""
-    most_splits: int = 4096
-    sites_per_commodity: float = 0.12
+    max_splits: int = 4096
+    evaluation_work: float = 0.12
     """What evaluating one takes, against one more site."""
     sample_noise: tuple[float, ...] = (0, 0.5, 0.5, 1, 1, 3)
     """In typical stop prices, for each sample of itineraries that racks are balanced on."""
@@ -123,7 +123,7 @@ class RuinParameters:
     """Searches for one lightpath, each without the links that blocked the last."""
     splits: int = 16
     """A good disjoint pair will do: the best one takes many times longer to find."""
-    largest_ruin: int = 12
+    max_ruin: int = 12
     chance_to_close_a_site: float = 0.15
     chance_to_ruin_by_site: float = 0.35
     """The rest of the ruins take lightpaths that share links."""
@@ -136,7 +136,7 @@ class PackingParameters:
     first_fit_passes: int = 4
     routes_per_segment: int = 24
     balancing_steps: int = 48
-    barren_steps: int = 4
+    route_stall_limit: int = 4
     """After so many steps with no new route, the network has no more."""
     steepness: float = 6
     """A link 20% emptier than the fullest costs less than a third as much."""
@@ -149,8 +149,8 @@ class PackingParameters:
     noise: float = 0.3
     moves_of_a_small_network: int = 10
     """Added to the number of segments, when patience is counted."""
-    patience_of_an_offer: int = 4
-    patience_to_pack_low: int = 8
+    stall_limit: int = 4
+    stall_limit_packing_low: int = 8
 
 
 @dataclass(frozen=True)
@@ -161,16 +161,16 @@ class RationingParameters:
     """In slight prices. Smaller gains only even out the load a little further."""
     unserved_penalty: float = 20
     first_reserve: float = 0.02
-    most_reserve: float = 0.4
+    max_reserve: float = 0.4
     share_searched: float = 0.3
     """Of the pooled commodities in each round, and all of them when that finds nothing."""
     weight_of_a_rack: float = 1000
     """In greedy rounding, against a link, for the square of the overload."""
     rounding_passes: int = 3
     attempts_per_round: int = 5
-    patience: int = 20
-    segments_at_plain_patience: int = 4000
-    most_patience: int = 8
+    stall_limit: int = 20
+    reference_segments: int = 4000
+    max_stall_factor: int = 8
     """Times as much, for fewer segments."""
     share_dropped: float = 0.3
     failed_drops: int = 3

@@ -9,7 +9,7 @@ import numpy as np
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.incumbent import Incumbent
 from tplan.engine.auto.instance.itinerary import Itinerary, runs_of
-from tplan.engine.auto.instance.spectrum import Placement
+from tplan.engine.auto.instance.spectrum_use import Placement
 from tplan.engine.auto.instance.translation import to_design
 from tplan.engine.auto.parameters import PACKING
 from tplan.engine.auto.routing.assignment import assign
@@ -49,8 +49,8 @@ class PlanBuilder:
             cost := self._problem.cost_of(itineraries)
         ):
             return
-        patience = effort * PACKING.patience_of_an_offer
-        placed, failed = colour(self._context, itineraries, patience, any_will_do=True)
+        stall_limit = effort * PACKING.stall_limit
+        placed, failed = colour(self._context, itineraries, stall_limit, any_will_do=True)
         if failed:
             log.info("%d lightpaths of a cheaper plan found no wavelengths", len(failed))
             self.spectrum_binds = True
@@ -84,13 +84,13 @@ class PlanBuilder:
         )
         if off_route or problem.singles or self.spectrum_binds:
             self._replace(shorten_placements(problem, self.incumbent.plan, context.clock))
-        self._recolour(self.itineraries, patience=0)
+        self._recolour(self.itineraries, stall_limit=0)
         if (lower := packed_low(context, self.incumbent.plan)) is not self.incumbent.plan:
             self._replace(lower)
 
-    def _recolour(self, itineraries: Sequence[Itinerary], patience: int = 1) -> None:
+    def _recolour(self, itineraries: Sequence[Itinerary], stall_limit: int = 1) -> None:
         """Colour these afresh, and take them if they cost no more and are no longer."""
-        placed, failed = colour(self._context, itineraries, patience)
+        placed, failed = colour(self._context, itineraries, stall_limit)
         if not failed and self._rank(placed) <= self._rank(self.incumbent.plan):
             self._replace(placed)
 

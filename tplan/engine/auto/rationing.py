@@ -19,15 +19,15 @@ from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Flags, Floats
 from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.instance.itinerary import Itinerary
-from tplan.engine.auto.instance.spectrum import Placement
-from tplan.engine.auto.parameters import RATIONING, SITES, Climb
+from tplan.engine.auto.instance.spectrum_use import Placement
+from tplan.engine.auto.parameters import RATIONING, SITES, StepSchedule
 from tplan.engine.auto.plan_builder import PlanBuilder
 from tplan.engine.auto.pricing.multipliers import Multipliers
 from tplan.engine.auto.routing.master import MasterSolution, RestrictedMaster
 from tplan.engine.auto.sites.diving import dive
 from tplan.engine.auto.sites.local_search import LocalSearch
 from tplan.engine.auto.wavelengths.colouring import packing_like
-from tplan.engine.auto.wavelengths.packing import Packing
+from tplan.engine.auto.wavelengths.packing import SpectrumPacking
 
 # The shares of a link at which the slight penalty steps up, fourfold each time.
 _TIERS = (0.7, 0.8, 0.87, 0.92, 0.96)
@@ -58,7 +58,7 @@ class Rationing:
         self._packed: list[Placement] = []
         """The last whole packing, or until there is one the last attempt."""
         self._fitting_reserve, self._share_left_out = math.inf, 0.0
-        self._stuck: tuple[float, Packing] | None = None
+        self._stuck: tuple[float, SpectrumPacking] | None = None
         """The plan that is nearest to being packed, with its cost."""
 
     def consider(self, itineraries: list[Itinerary]) -> bool:
@@ -69,7 +69,7 @@ class Rationing:
         self._consider(np.isin(np.arange(len(facilities)), needed))
         return self._cost < math.inf or self._consider(facilities.available)
 
-    def choose_sites(self, climb: Climb, dives: int) -> None:
+    def choose_sites(self, schedule: StepSchedule, dives: int) -> None:
         """Price the links, raise the bound, and look for the sites that suit those prices."""
         context, problem = self._context, self._problem
         self._solve(self._is_open, reserve=0)
@@ -77,7 +77,7 @@ class Rationing:
         priced = context.with_spectrum_prices(spectrum)
         subgradient = Subgradient(priced.lagrangian, context.clock)
         if priced.lagrangian.batches:
-            subgradient.climb(any_sites, climb)
+            subgradient.run(any_sites, schedule)
         prices = replace(
             subgradient.prices, resources=spectrum.with_racks(subgradient.prices.racks)
         )
@@ -92,24 +92,24 @@ class Rationing:
 
     def pack(self, effort: int) -> None:
         """Try for the LP's own cost. Failing that, bisect towards it from a reserve that fits."""
-        patience = RATIONING.patience * effort
+        stall_limit = RATIONING.stall_limit * effort
         if self._stuck and self._incumbent.would_gain(self._stuck[0]):
-            self._run(*self._stuck, patience)
+            self._run(*self._stuck, stall_limit)
         low, high = 0.0, self._fitting_reserve
         reserve = 0.0 if math.isinf(high) else high
         for _ in range(RATIONING.attempts_per_round):
-            if self._attempt(reserve, patience):
+            if self._attempt(reserve, stall_limit):
                 high = self._fitting_reserve = reserve
             else:
                 low = reserve
-            if low >= RATIONING.most_reserve and self._reopen_sites():
+            if low >= RATIONING.max_reserve and self._reopen_sites():
                 low, reserve = 0.0, low / 2
                 continue
-            if high == 0 or low >= RATIONING.most_reserve:
+            if high == 0 or low >= RATIONING.max_reserve:
                 break
             high = math.inf if high <= low else high
             step = max(RATIONING.first_reserve, low, self._share_left_out)
-            further = min(low + step, RATIONING.most_reserve)
+            further = min(low + step, RATIONING.max_reserve)
             reserve = further if math.isinf(high) else (low + high) / 2
 
     def _solve(self, is_open: Flags, reserve: float) -> MasterSolution | None:
@@ -159,7 +159,7 @@ class Rationing:
         self._is_open[np.argsort(-use, kind="stable")[:count]] = True
         return count > 0
 
-    def _attempt(self, reserve: float, patience: int) -> bool:
+    def _attempt(self, reserve: float, stall_limit: int) -> bool:
         """Round and pack the LP's solution. Return False if that failed and would be a gain."""
         solution = self._solve(self._is_open, reserve)
         if not (itineraries := solution and self._rounded(solution, reserve)):
@@ -170,11 +170,9 @@ class Rationing:
             packing = self._stuck[1]
         else:
             packing = packing_like(self._context, itineraries, self._packed)
-        whole = self._run(cost, packing, patience)
-        self._share_left_out = packing.fewest_waiting / len(itineraries)
-        log.info(
-            "a reserve of %.1f%% leaves %d segments out", 100 * reserve, packing.fewest_waiting
-        )
+        whole = self._run(cost, packing, stall_limit)
+        self._share_left_out = packing.min_waiting / len(itineraries)
+        log.info("a reserve of %.1f%% leaves %d segments out", 100 * reserve, packing.min_waiting)
         return whole
 
     def _rounded(self, solution: MasterSolution, reserve: float) -> list[Itinerary] | None:
@@ -189,10 +187,10 @@ class Rationing:
         greedily = reserve > 0 or not self._incumbent.plan
         return self._master.rounded(solution, resources.with_capacity(allowed.values), greedily)
 
-    def _run(self, cost: float, packing: Packing, patience: int) -> bool:
+    def _run(self, cost: float, packing: SpectrumPacking, stall_limit: int) -> bool:
         # A move takes as long in a small packing as in a large one, so a small one can afford more.
-        more = min(RATIONING.segments_at_plain_patience / packing.segments, RATIONING.most_patience)
-        whole = packing.run(int(patience * max(more, 1)))
+        more = min(RATIONING.reference_segments / packing.segments, RATIONING.max_stall_factor)
+        whole = packing.run(int(stall_limit * max(more, 1)))
         placed, _ = packing.placements()
         if whole or not self._incumbent.plan:
             self._packed = placed
@@ -201,7 +199,7 @@ class Rationing:
         elif (
             not self._stuck
             or not self._incumbent.would_gain(self._stuck[0])
-            or packing.fewest_waiting < self._stuck[1].fewest_waiting
+            or packing.min_waiting < self._stuck[1].min_waiting
         ):
             self._stuck = cost, packing
         return whole

@@ -15,7 +15,7 @@ from tplan.engine.auto.context import Context
 from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.instance.problem import Problem
 from tplan.engine.auto.instance.translation import from_design
-from tplan.engine.auto.parameters import SCHEDULE, SIZES, Climb
+from tplan.engine.auto.parameters import SCHEDULE, SIZES, StepSchedule
 from tplan.engine.auto.plan_builder import PlanBuilder
 from tplan.engine.auto.rationing import Rationing
 from tplan.engine.auto.reasons.shortage import why_no_plan, why_over_capacity
@@ -30,7 +30,7 @@ from tplan.engine.task import DesignTask, Emit
 class Search(SteppedSearch):
     """Plans given lightpaths: their sites, transponders, routes and spectrum."""
 
-    max_effort = SCHEDULE.most_effort
+    max_effort = SCHEDULE.max_effort
     share_kept_for_last_steps = SCHEDULE.share_kept_for_polish
 
     def __init__(self, problem: Problem, task: DesignTask, emit: Emit) -> None:
@@ -59,13 +59,17 @@ class Search(SteppedSearch):
             Step("ruin and recreate", lambda _: not self.incumbent.plan, self._complete_a_plan),
         ]
         self.warm_up_steps = [
-            Step("subgradient", self._chooses_sites, lambda _: self._climb(SCHEDULE.second_climb)),
+            Step(
+                "subgradient",
+                self._chooses_sites,
+                lambda _: self._run_subgradient(SCHEDULE.second_steps),
+            ),
             Step("local search", self._chooses_sites, lambda _: sites.improve_current()),
         ]
         self.round_steps = [
             Step("site cover", lambda _: covering or self._sites_dominate(), self._cover),
             Step("separator cuts", lambda _: covering and self._proves, self._solve_separators),
-            Step("subgradient", self._raises_bound, self._climb_a_round),
+            Step("subgradient", self._raises_bound, self._subgradient_round),
             Step("diving", self._chooses_sites, lambda _: sites.dive()),
             Step("local search", self._chooses_sites, lambda _: sites.improve_current()),
             Step("rationing", self._is_scarce, self._ration),
@@ -142,7 +146,7 @@ class Search(SteppedSearch):
         """Take a few subgradient steps, and round the sites that they point to."""
         self._first_bound = self._opening_bound()
         if self._lagrangian.batches:
-            self._subgradient.climb(self._sites.any_choice, SCHEDULE.opening_climb)
+            self._subgradient.run(self._sites.any_choice, SCHEDULE.opening_steps)
         overshot = self._opening_bound() < self._first_bound
         self._sites.first_plan()
         if overshot and self._sites.uncoloured:
@@ -157,27 +161,27 @@ class Search(SteppedSearch):
 
     def _check_racks(self, effort: int) -> None:
         """Find a plan although the racks ran out at the first try, or prove that there is none."""
-        self._climb(SCHEDULE.rack_proof_climb)
+        self._run_subgradient(SCHEDULE.rack_proof_steps)
         self.incumbent.rule_out(why_over_capacity(self._lagrangian, self._subgradient.prices))
         if self._task.use_solver:
             prices = self._sites.any_plan()
             if not self._sites.uncoloured:
                 self.incumbent.rule_out(why_over_capacity(self._lagrangian, prices))
 
-    def _climb_a_round(self, effort: int) -> None:
-        schedule = SCHEDULE.round_climb
+    def _subgradient_round(self, effort: int) -> None:
+        schedule = SCHEDULE.plain_steps
         if any(commodity.protected for commodity in self.problem.commodities):
-            schedule = SCHEDULE.protected_climb
+            schedule = SCHEDULE.protected_steps
         elif any(commodity.is_limited for commodity in self.problem.commodities):
-            schedule = SCHEDULE.limited_climb
-        self._climb(schedule.at(effort))
+            schedule = SCHEDULE.limited_steps
+        self._run_subgradient(schedule.at(effort))
 
-    def _climb(self, climb: Climb) -> None:
+    def _run_subgradient(self, schedule: StepSchedule) -> None:
         if uncoloured := self._sites.uncoloured:
             self._subgradient.aim_at(self.problem.cost_of(uncoloured) - self._first_bound)
         # A run gives its bound only at its end, so the last one is cut to the time there is.
         seconds = self._clock.seconds_left() - SCHEDULE.slack_for_a_bound * self._seconds_to_bound
-        self._subgradient.climb(self._sites.any_choice, climb, seconds)
+        self._subgradient.run(self._sites.any_choice, schedule, seconds)
         self._raise_bound()
 
     def _raise_bound(self) -> float:
@@ -188,7 +192,7 @@ class Search(SteppedSearch):
         return bound
 
     def _cover(self, effort: int) -> None:
-        self._sites.cover(min(self.problem.size**2 // 4, SCHEDULE.most_cover_steps) * effort)
+        self._sites.cover(min(self.problem.size**2 // 4, SCHEDULE.max_cover_steps) * effort)
 
     def _relax_separators(self, effort: int) -> None:
         self.incumbent.raise_bound(self._separators.relaxed_bound() + self._floor)
@@ -209,7 +213,7 @@ class Search(SteppedSearch):
         if not rationing.consider(self._sites.uncoloured or self._plans.itineraries):
             self.incumbent.rule_out(why_over_capacity(self._lagrangian, rationing.prices))
         if self.incumbent.plan:
-            rationing.choose_sites(SCHEDULE.round_climb.at(effort), dives=effort)
+            rationing.choose_sites(SCHEDULE.plain_steps.at(effort), dives=effort)
         rationing.pack(effort)
 
     def _redraw(self, effort: int) -> None:
@@ -227,7 +231,9 @@ class Search(SteppedSearch):
         plans = self._plans
         starts = [each for each in (self.incumbent.plan, plans.partly_coloured) if each]
         plans.partly_coloured = None
-        for placements in starts or [colour(self._context, self._sites.uncoloured, patience=0)[0]]:
+        for placements in starts or [
+            colour(self._context, self._sites.uncoloured, stall_limit=0)[0]
+        ]:
             search = RuinAndRecreate(self._context, placements)
             search.fill()
             # In quarters, so that a gain is handed over before the time can run out.

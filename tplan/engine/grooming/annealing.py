@@ -13,12 +13,12 @@ import numpy as np
 from tplan.engine.auto.compiled import Kernel, callee, random_below
 from tplan.engine.auto.graph.arrays import Floats, Ints
 
-MOST_HOPS = 8
-_LARGEST_RUIN = 40
+MAX_HOPS = 8
+_MAX_RUIN = 40
 _FINE = 1 << 20
 
 
-class Network(NamedTuple):
+class LogicalCosts(NamedTuple):
     """Kind 0 is unprotected and kind 1 protected."""
 
     covers: Floats
@@ -44,11 +44,11 @@ class Lots(NamedTuple):
     ends: Ints
     gbps: Floats
     kind: Ints
-    most_km: Floats
+    max_km: Floats
     """Negative if it may not change lightpath."""
 
 
-class State(NamedTuple):
+class AnnealingState(NamedTuple):
     """Each hop of a lot has the number lot × MOST_HOPS + its place on the path."""
 
     paths: Ints
@@ -65,28 +65,30 @@ class State(NamedTuple):
     random: Ints
 
     @staticmethod
-    def empty(paths: Ints, places: int, random: Ints) -> "State":
+    def empty(paths: Ints, terminals: int, random: Ints) -> "AnnealingState":
         """With none of the paths booked yet."""
-        entries, links = np.arange(len(paths) * MOST_HOPS + places**2), places**2
-        loads, users = np.zeros((2, links)), np.zeros(places, dtype=np.int64)
+        entries, links = np.arange(len(paths) * MAX_HOPS + terminals**2), terminals**2
+        loads, users = np.zeros((2, links)), np.zeros(terminals, dtype=np.int64)
         ring = np.column_stack([entries, entries])
-        return State(paths, loads, np.zeros(links), users, np.zeros(places), ring, random)
+        return AnnealingState(
+            paths, loads, np.zeros(links), users, np.zeros(terminals), ring, random
+        )
 
 
 @Kernel
 def anneal(
-    network: Network,
+    network: LogicalCosts,
     lots: Lots,
-    state: State,
+    state: AnnealingState,
     hubs: Ints,
     moves: int,
-    heat: tuple[float, float],
+    temperatures: tuple[float, float],
 ) -> float:
     """Improve `paths`, after routing the lots that have none. Returns their cost."""
     work = np.empty((4, len(hubs) + 2))
     ruined, before = (
-        np.empty(_LARGEST_RUIN, np.int64),
-        np.empty((_LARGEST_RUIN, MOST_HOPS + 1), np.int64),
+        np.empty(_MAX_RUIN, np.int64),
+        np.empty((_MAX_RUIN, MAX_HOPS + 1), np.int64),
     )
     cost = 0.0
     for lot in range(len(lots.gbps)):
@@ -96,91 +98,97 @@ def anneal(
             _route(network, lots, state, hubs, lot, 0.3, work)
             cost += _book(network, lots, state, lot, 1.0)
     for move in range(moves):
-        temperature = heat[0] + (heat[1] - heat[0]) * move / moves
+        temperature = temperatures[0] + (temperatures[1] - temperatures[0]) * move / moves
         allowed = cost - temperature * math.log((1 + random_below(state.random, _FINE)) / _FINE)
         count, trial = _choose_ruin(lots, state, ruined), cost
-        for place in range(count):
-            _copy(before[place], state.paths[ruined[place]])
-            trial += _book(network, lots, state, ruined[place], -1.0)
+        for index in range(count):
+            _copy(before[index], state.paths[ruined[index]])
+            trial += _book(network, lots, state, ruined[index], -1.0)
         # Paying the whole of a new channel would keep the first small lot from ever opening one.
-        realism = (1 - network.smoothing) * (1 - (random_below(state.random, 10) / 10) ** 2)
+        marginal_share = (1 - network.smoothing) * (1 - (random_below(state.random, 10) / 10) ** 2)
         done = 0
         while done < count and trial <= allowed:
-            _route(network, lots, state, hubs, ruined[done], realism, work)
+            _route(network, lots, state, hubs, ruined[done], marginal_share, work)
             trial += _book(network, lots, state, ruined[done], 1.0)
             done += 1
         if trial > allowed:
-            for place in range(count):
-                if place < done:
-                    _book(network, lots, state, ruined[place], -1.0)
-                _copy(state.paths[ruined[place]], before[place])
-                _book(network, lots, state, ruined[place], 1.0)
+            for index in range(count):
+                if index < done:
+                    _book(network, lots, state, ruined[index], -1.0)
+                _copy(state.paths[ruined[index]], before[index])
+                _book(network, lots, state, ruined[index], 1.0)
         else:
             cost = trial
     return cost
 
 
 @callee
-def _choose_ruin(lots: Lots, state: State, ruined: Ints) -> int:
+def _choose_ruin(lots: Lots, state: AnnealingState, ruined: Ints) -> int:
     """Lots from one link, and from links that those also ride, roughly largest first."""
     count, lot = 0, random_below(state.random, len(lots.gbps))
     for _ in range(1 + random_below(state.random, 3)):
         hops = 1
-        while hops < MOST_HOPS and state.paths[lot, hops + 1] >= 0:
+        while hops < MAX_HOPS and state.paths[lot, hops + 1] >= 0:
             hops += 1
-        hop = lot * MOST_HOPS + random_below(state.random, hops)
+        hop = lot * MAX_HOPS + random_below(state.random, hops)
         first, most = (
             hop,
-            min(count + 2 + random_below(state.random, _LARGEST_RUIN // 2), _LARGEST_RUIN),
+            min(count + 2 + random_below(state.random, _MAX_RUIN // 2), _MAX_RUIN),
         )
         while count < most:
-            is_new = hop < len(lots.gbps) * MOST_HOPS
-            for place in range(count):
-                is_new = is_new and ruined[place] != hop // MOST_HOPS
+            is_new = hop < len(lots.gbps) * MAX_HOPS
+            for index in range(count):
+                is_new = is_new and ruined[index] != hop // MAX_HOPS
             if is_new:
-                ruined[count] = hop // MOST_HOPS
+                ruined[count] = hop // MAX_HOPS
                 count += 1
             hop = state.ring[hop, 0]
             if hop == first:
                 break
         lot = ruined[random_below(state.random, count)]
     by_size = random_below(state.random, 2)
-    for place in range(count):
-        other = place + random_below(state.random, count - place)
-        for rival in range(place, count if by_size else place):
+    for index in range(count):
+        other = index + random_below(state.random, count - index)
+        for rival in range(index, count if by_size else index):
             other = rival if lots.gbps[ruined[rival]] > lots.gbps[ruined[other]] else other
-        ruined[place], ruined[other] = ruined[other], ruined[place]
+        ruined[index], ruined[other] = ruined[other], ruined[index]
     return count
 
 
 @callee
 def _route(
-    network: Network, lots: Lots, state: State, hubs: Ints, lot: int, realism: float, work: Floats
+    network: LogicalCosts,
+    lots: Lots,
+    state: AnnealingState,
+    hubs: Ints,
+    lot: int,
+    marginal_share: float,
+    work: Floats,
 ) -> None:
     """Dijkstra's algorithm. Stop 0 is the source, 1 the target, and the hubs follow."""
     price, previous, hops, km = work[0], work[1], work[2], work[3]
     gbps, kind, size = lots.gbps[lot], lots.kind[lot], len(state.users)
-    stops, here = 2 if lots.most_km[lot] < 0 else len(price), 0
+    stops, here = 2 if lots.max_km[lot] < 0 else len(price), 0
     for stop in range(stops):
         price[stop], previous[stop], hops[stop], km[stop] = np.inf, 0, 0, 0
     paid, price[0], hops[1] = 0.0, -1.0, 1
     while here != 1:
-        start, nearest = _place(lots, hubs, lot, here), 1
+        start, nearest = _terminal_at(lots, hubs, lot, here), 1
         for stop in range(1, stops):
-            end = _place(lots, hubs, lot, stop)
+            end = _terminal_at(lots, hubs, lot, stop)
             if price[stop] < 0 or (stop > 1 and end in (lots.ends[lot, 0], lots.ends[lot, 1])):
                 continue
             link = min(start, end) * size + max(start, end)
             further = km[here] + network.km[kind, link]
-            if hops[here] + (stop > 1) < MOST_HOPS and (
-                further <= lots.most_km[lot] or here + stop == 1
+            if hops[here] + (stop > 1) < MAX_HOPS and (
+                further <= lots.max_km[lot] or here + stop == 1
             ):
-                total = paid + (1 - realism) * gbps * network.per_gbps[kind, link]
+                total = paid + (1 - marginal_share) * gbps * network.per_gbps[kind, link]
                 if stop > 1:
                     total += _switching_cost(network, state, end, kind, gbps)
-                    total += 0 if state.users[end] else realism * network.hub_costs[end] / 8
+                    total += 0 if state.users[end] else marginal_share * network.hub_costs[end] / 8
                 if total < price[stop]:
-                    total += realism * max(
+                    total += marginal_share * max(
                         _link_cost(network, state, link, kind, gbps) - state.costs[link], 0
                     )
                 if total < price[stop]:
@@ -195,29 +203,29 @@ def _route(
         price[here] = -1.0
     state.paths[lot] = -1
     for hop in range(int(hops[1]), -1, -1):
-        state.paths[lot, hop], here = _place(lots, hubs, lot, here), int(previous[here])
+        state.paths[lot, hop], here = _terminal_at(lots, hubs, lot, here), int(previous[here])
 
 
 @callee
-def _place(lots: Lots, hubs: Ints, lot: int, stop: int) -> int:
+def _terminal_at(lots: Lots, hubs: Ints, lot: int, stop: int) -> int:
     return int(lots.ends[lot, stop] if stop < 2 else hubs[stop - 2])
 
 
 @callee
-def _book(network: Network, lots: Lots, state: State, lot: int, sign: float) -> float:
+def _book(network: LogicalCosts, lots: Lots, state: AnnealingState, lot: int, sign: float) -> float:
     """Put a lot on its path, or take it off. Returns the change in cost."""
     change, gbps, size = 0.0, sign * lots.gbps[lot], len(state.users)
-    for place in range(MOST_HOPS):
-        start, end = state.paths[lot, place], state.paths[lot, place + 1]
+    for index in range(MAX_HOPS):
+        start, end = state.paths[lot, index], state.paths[lot, index + 1]
         if end < 0:
             break
-        link, hop = min(start, end) * size + max(start, end), lot * MOST_HOPS + place
+        link, hop = min(start, end) * size + max(start, end), lot * MAX_HOPS + index
         cost = _link_cost(network, state, link, lots.kind[lot], gbps)
         linear = gbps * network.per_gbps[lots.kind[lot], link]
         change += network.smoothing * linear + (1 - network.smoothing) * (cost - state.costs[link])
         state.costs[link] = cost
         state.loads[lots.kind[lot], link] += gbps
-        if place:
+        if index:
             change += _switching_cost(network, state, start, lots.kind[lot], gbps)
             change -= network.hub_costs[start] if state.users[start] else 0
             state.switched[start] += gbps * (1 + lots.kind[lot])
@@ -225,7 +233,7 @@ def _book(network: Network, lots: Lots, state: State, lot: int, sign: float) -> 
             change += network.hub_costs[start] if state.users[start] else 0
         following, earlier = state.ring[hop, 0], state.ring[hop, 1]
         if sign > 0:
-            earlier = len(lots.gbps) * MOST_HOPS + link
+            earlier = len(lots.gbps) * MAX_HOPS + link
             following = state.ring[earlier, 0]
             state.ring[hop, 0], state.ring[hop, 1] = following, earlier
         state.ring[earlier, 0] = hop if sign > 0 else following
@@ -234,14 +242,18 @@ def _book(network: Network, lots: Lots, state: State, lot: int, sign: float) -> 
 
 
 @callee
-def _switching_cost(network: Network, state: State, place: int, kind: int, gbps: float) -> float:
-    excess = state.switched[place] - network.room[place]
+def _switching_cost(
+    network: LogicalCosts, state: AnnealingState, terminal: int, kind: int, gbps: float
+) -> float:
+    excess = state.switched[terminal] - network.room[terminal]
     more = max(excess + gbps * (1 + kind), 0.0) - max(excess, 0.0)
     return float(gbps * network.switching + more * network.crowding)
 
 
 @callee
-def _link_cost(network: Network, state: State, link: int, kind: int, more: float) -> float:
+def _link_cost(
+    network: LogicalCosts, state: AnnealingState, link: int, kind: int, more: float
+) -> float:
     """Unprotected services fill the protected lightpaths first, or all ride those."""
     plain = state.loads[0, link] + (0 if kind else more) - network.spare[0, link]
     protected = state.loads[1, link] + (more if kind else 0) - network.spare[1, link]
@@ -255,7 +267,7 @@ def _link_cost(network: Network, state: State, link: int, kind: int, more: float
 
 
 @callee
-def _cover(network: Network, kind: int, link: int, gbps: float) -> float:
+def _cover(network: LogicalCosts, kind: int, link: int, gbps: float) -> float:
     cells, last = max(math.ceil(gbps / network.cell - 1e-6), 0), network.covers.shape[2] - 1
     if cells <= last:
         return float(network.covers[kind, link, cells])
@@ -266,5 +278,5 @@ def _cover(network: Network, kind: int, link: int, gbps: float) -> float:
 
 @callee
 def _copy(target: Ints, source: Ints) -> None:
-    for place in range(len(source)):
-        target[place] = source[place]
+    for index in range(len(source)):
+        target[index] = source[index]

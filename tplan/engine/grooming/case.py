@@ -12,15 +12,15 @@ from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Flags, Floats
 from tplan.engine.auto.instance.problem import Problem
 from tplan.engine.auto.instance.resources import ResourceVector
+from tplan.engine.grooming.bin_packing import Cargo, gbps_of
+from tplan.engine.grooming.cost_table import CostTable, Levels
 from tplan.engine.grooming.layout import Path
-from tplan.engine.grooming.packing import Cargo, gbps_of
 from tplan.engine.grooming.services import Pair, split_services
-from tplan.engine.grooming.tariff import Levels, Tariff
 from tplan.engine.task import DesignTask
 from tplan.model.costs import SWITCHING, Item, exact, price_list
 
 
-class Case:
+class GroomingCase:
     """One design of a groomed spec. Costs are in the engine's unit."""
 
     def __init__(self, task: DesignTask, clock: Clock) -> None:
@@ -36,8 +36,8 @@ class Case:
         hubs = (node.id for node in spec.network.nodes if node.hub and may_change)
         hub_prices = {index[node]: exact(prices.get(Item("hub", node), 0)) for node in hubs}
         volumes = list(map(gbps_of, self.cargo.values())) or [Fraction(1)]
-        most_gbps = sum(volumes, Fraction()) if hub_prices else max(volumes)
-        self.levels = Levels(spec, task.name, most_gbps)
+        max_gbps = sum(volumes, Fraction()) if hub_prices else max(volumes)
+        self.levels = Levels(spec, task.name, max_gbps)
         problem = self.problem = self.levels.problem
         per_gbps = exact(prices.get(SWITCHING, 0)) * bool(hub_prices)
         self.hub_costs = {node: float(price / problem.money) for node, price in hub_prices.items()}
@@ -47,7 +47,7 @@ class Case:
             min(filter(None, problem.pair_prices), default=0) / problem.money
         )
         """Of transponders that cost anything."""
-        self.places = np.array(
+        self.terminals = np.array(
             sorted({*hub_prices, *(n for pair in self.cargo for n in pair)}), int
         )
         """The nodes where a new lightpath may end."""
@@ -59,25 +59,25 @@ class Case:
         return Context(problem, self.task, self.clock, self._prices)
 
     @cached_property
-    def floor(self) -> Tariff:
+    def floor(self) -> CostTable:
         """Every site is free, so no lightpath costs less."""
-        return Tariff(self.levels, self.places, self.problem.free_stops, self.clock)
+        return CostTable(self.levels, self.terminals, self.problem.free_stops, self.clock)
 
     @cached_property
-    def siteless(self) -> Tariff:
+    def siteless(self) -> CostTable:
         stops = np.where(self.problem.sites.free, 0, np.inf)
-        return Tariff(self.levels, self.places, stops, self.clock)
+        return CostTable(self.levels, self.terminals, stops, self.clock)
 
     def likely(
         self, is_site: Flags, share: float, spectrum_prices: ResourceVector | None
-    ) -> Tariff:
+    ) -> CostTable:
         """A guess at real costs: a stop elsewhere than at these sites pays a share of a new one."""
         problem = self.problem
         stops = problem.free_stops + np.where(is_site, 0, share * problem.sites.cost)
         limits = (node.site.max_transponders for node in problem.topology.nodes)
         racks = np.array([math.inf if limit is None else limit for limit in limits], dtype=float)
         room = racks - problem.installed_rack_use
-        return Tariff(self.levels, self.places, stops, self.clock, room, spectrum_prices)
+        return CostTable(self.levels, self.terminals, stops, self.clock, room, spectrum_prices)
 
     @cached_property
     def direct_paths(self) -> list[Path]:
@@ -86,9 +86,9 @@ class Case:
 
     def spare_gbps(self, least_protection: int) -> Floats:
         """Place × place."""
-        place_of, spare = self.floor.place_of, np.zeros((len(self.places),) * 2)
+        terminal_of, spare = self.floor.terminal_of, np.zeros((len(self.terminals),) * 2)
         for (a, b), rooms in self.services.spare.items():
-            if a in place_of and b in place_of:
+            if a in terminal_of and b in terminal_of:
                 gbps = sum(room.gbps for room in rooms if room.terms.protection >= least_protection)
-                spare[place_of[a], place_of[b]] = spare[place_of[b], place_of[a]] = gbps
+                spare[terminal_of[a], terminal_of[b]] = spare[terminal_of[b], terminal_of[a]] = gbps
         return spare

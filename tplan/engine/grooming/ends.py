@@ -21,9 +21,9 @@ from tplan.engine.auto.graph.arc_table import ArcTable
 from tplan.engine.auto.graph.arrays import Floats
 from tplan.engine.auto.instance.cost_step import SolverScale
 from tplan.engine.auto.parameters import SIZES
-from tplan.engine.grooming.packing import Bin, Cargo, GaveUp, Packer, Packing
+from tplan.engine.grooming.bin_packing import Bin, BinPacking, Cargo, GaveUp, Packer
+from tplan.engine.grooming.cost_table import CostTable
 from tplan.engine.grooming.services import PLAIN, Pair, Services
-from tplan.engine.grooming.tariff import Tariff
 from tplan.engine.mip import Program
 
 _STEPS_PER_PAIR = 5000
@@ -34,8 +34,8 @@ _TIE = 1e-9
 class _Choice:
     """The packings of one pair that some set of sites makes the cheapest."""
 
-    packings: list[Packing]
-    siteless: Packing
+    packings: list[BinPacking]
+    siteless: BinPacking
     """At a cost of inf if every packing needs a site."""
 
 
@@ -43,10 +43,14 @@ class EndsModel:
     """`floor` holds every site open, and `siteless` only those that cost nothing."""
 
     def __init__(
-        self, services: Services, cargo: dict[Pair, list[Cargo]], floor: Tariff, siteless: Tariff
+        self,
+        services: Services,
+        cargo: dict[Pair, list[Cargo]],
+        floor: CostTable,
+        siteless: CostTable,
     ) -> None:
         self._floor, self._choices = floor, dict[Pair, _Choice]()
-        self.settled: dict[Pair, Packing] = {}
+        self.settled: dict[Pair, BinPacking] = {}
         """The pairs whose cheapest packing is known."""
         self._constant = self.bound = 0.0
         for pair, own in cargo.items():
@@ -72,14 +76,14 @@ class EndsModel:
 
     def solve(
         self, context: Context, cutoff: float, max_nodes: int
-    ) -> tuple[float, dict[Pair, Packing]]:
+    ) -> tuple[float, dict[Pair, BinPacking]]:
         """Raises TooLarge where most pairs need sites."""
         if not self._choices:
             return self.bound, self.settled
         program, scale = context.new_program(), SolverScale(context.cost_step, cutoff)
         for cost in context.problem.facilities.cost.tolist():
             program.add_variable(scale.cost(cost), upper=1, integer=True)
-        picks: dict[int, tuple[Pair, Packing]] = {}
+        picks: dict[int, tuple[Pair, BinPacking]] = {}
         arcs_left = SIZES.max_ends_arcs
         for pair, choice in self._choices.items():
             wanted: defaultdict[Bin, dict[int, float]] = defaultdict(dict)
@@ -123,7 +127,7 @@ class EndsModel:
     ) -> int:
         """Over the chains that cost less than `slack` above the floor. Returns its size."""
         (source, target), (arcs, chains) = pair, self._graph(room.gbps)
-        to_source, to_target = (chains[self._floor.place_of[end]] for end in pair)
+        to_source, to_target = (chains[self._floor.terminal_of[end]] for end in pair)
         stops = np.isfinite(self._floor.prices.stops)
         may_leave, may_enter = stops.copy(), stops.copy()
         may_leave[[source, target]], may_enter[[source, target]] = (True, False), (False, True)

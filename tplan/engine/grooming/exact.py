@@ -13,21 +13,21 @@ from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from tplan.engine.auto.bounds.compact_mip import CompactMip, Detail, TooLarge
-from tplan.engine.auto.instance.build import build_problem, most_km
+from tplan.engine.auto.instance.build import build_problem, max_km
 from tplan.engine.auto.instance.cost_step import SolverScale
 from tplan.engine.auto.parameters import SIZES
-from tplan.engine.grooming.case import Case
+from tplan.engine.grooming.case import GroomingCase
 from tplan.engine.grooming.layout import Layout, Path, Ride, seated
 from tplan.engine.grooming.services import Pair, Spare, Terms
 from tplan.engine.growth import Traffic
 from tplan.engine.mip import Program
 from tplan.model import MS_PER_KM, Demand
 
-_MOST_SETS_PER_PAIR = 600
-_MOST_LIGHTPATHS = 600
+_MAX_SETS_PER_PAIR = 600
+_MAX_LIGHTPATHS = 600
 
 
-class _Traveller(NamedTuple):
+class _ServiceClass(NamedTuple):
     """The services of a group. One with a limit on latency travels alone, to have km of its own."""
 
     group: int
@@ -46,34 +46,34 @@ class _Pattern(NamedTuple):
 class ExactModel:
     """Raises TooLarge for all but a handful of nodes and services."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: GroomingCase) -> None:
         self._case, groups = case, case.services.groups
         if (
             sum(group.count for group in groups if group.terms.latency_ms < math.inf)
-            > _MOST_SETS_PER_PAIR
+            > _MAX_SETS_PER_PAIR
         ):
             raise TooLarge
-        self._travellers = [
-            traveller
+        self._classes = [
+            service_class
             for number, group in enumerate(groups)
-            for traveller in (
-                [_Traveller(number, 1)] * group.count
+            for service_class in (
+                [_ServiceClass(number, 1)] * group.count
                 if group.terms.latency_ms < math.inf
-                else [_Traveller(number, group.count)]
+                else [_ServiceClass(number, group.count)]
             )
         ]
         self._riders, sets = dict[Pair, list[int]](), 0
-        pairs = combinations(case.places.tolist(), 2) if case.hub_costs else case.cargo
+        pairs = combinations(case.terminals.tolist(), 2) if case.hub_costs else case.cargo
         for pair in pairs:
-            riders = [t for t in range(len(self._travellers)) if self._directions(t, pair)]
-            own_sets = math.prod(self._travellers[t].units + 1 for t in riders)
-            if own_sets > _MOST_SETS_PER_PAIR or (sets := sets + own_sets) > SIZES.max_service_sets:
+            riders = [t for t in range(len(self._classes)) if self._directions(t, pair)]
+            own_sets = math.prod(self._classes[t].units + 1 for t in riders)
+            if own_sets > _MAX_SETS_PER_PAIR or (sets := sets + own_sets) > SIZES.max_service_sets:
                 raise TooLarge
             self._riders[pair] = riders
         self._patterns, self._candidates = list[_Pattern](), list[Demand]()
         for pair in self._riders:
             self._add_patterns(pair)
-        if not 0 < len(self._candidates) <= _MOST_LIGHTPATHS:
+        if not 0 < len(self._candidates) <= _MAX_LIGHTPATHS:
             raise TooLarge
 
     def solve(self, detail: Detail, cutoff: float, max_nodes: int) -> tuple[float, Layout | None]:
@@ -91,9 +91,9 @@ class ExactModel:
         values = [round(value) for value in solution.values.tolist()]
         return scale.bound(solution.bound), self._layout(model, values, copies, flows)
 
-    def _directions(self, traveller: int, pair: Pair) -> list[Pair]:
+    def _directions(self, service_class: int, pair: Pair) -> list[Pair]:
         """The ways in which it could cross between these nodes."""
-        group = self._case.services.groups[self._travellers[traveller].group]
+        group = self._case.services.groups[self._classes[service_class].group]
         (source, target), hubs = group.pair, self._case.hub_costs if group.may_change else {}
         return [
             (a, b)
@@ -105,8 +105,8 @@ class ExactModel:
     def _add_patterns(self, pair: Pair) -> None:
         """Of the sets that need the same lightpath, only the largest."""
         case, riders = self._case, self._riders[pair]
-        groups = [case.services.groups[self._travellers[t].group] for t in riders]
-        counts = [self._travellers[t].units for t in riders]
+        groups = [case.services.groups[self._classes[t].group] for t in riders]
+        counts = [self._classes[t].units for t in riders]
         alike: defaultdict[tuple[Fraction, Terms, Hashable], list[tuple[int, ...]]] = defaultdict(
             list
         )
@@ -157,8 +157,8 @@ class ExactModel:
         }
         spare_use: defaultdict[Spare, dict[int, float]] = defaultdict(dict)
         all_flows = []
-        for number, (place, units) in enumerate(self._travellers):
-            group, flows = case.services.groups[place], dict[int, tuple[Pair, int | None]]()
+        for number, (index, units) in enumerate(self._classes):
+            group, flows = case.services.groups[index], dict[int, tuple[Pair, int | None]]()
             is_timed, km = group.terms.latency_ms < math.inf, dict[int, float]()
             for pair in self._riders:
                 rooms = [r for r in case.services.spare.get(pair, ()) if r.terms.suits(group.terms)]
@@ -179,7 +179,7 @@ class ExactModel:
                 if seats:
                     program.add_row(seats, "=" if is_timed else "<", 0)
             if is_timed and km:
-                program.add_row(km, "<", most_km(group.terms.latency_ms))
+                program.add_row(km, "<", max_km(group.terms.latency_ms))
             _add_conservation(program, flows, group.pair, units, hubs)
             all_flows.append(flows)
         for room, terms in spare_use.items():
@@ -195,11 +195,11 @@ class ExactModel:
     ) -> Layout:
         built = [(p, unit) for p in self._patterns for unit in p.units if values[copies[unit]]]
         installed, rides = len(self._case.spec.installed), list[Ride]()
-        for number, (group, units) in enumerate(self._travellers):
+        for number, (group, units) in enumerate(self._classes):
             seats: defaultdict[Pair, deque[list[int]]] = defaultdict(deque)
-            for place, (pattern, _) in enumerate(built, installed):
+            for index, (pattern, _) in enumerate(built, installed):
                 if free := pattern.seats.get(number):
-                    seats[pattern.pair].append([place, free])
+                    seats[pattern.pair].append([index, free])
             for _ in range(units):
                 hops = _trace(flows[number], values, self._case.services.groups[group].pair)
                 queues = [
@@ -207,10 +207,10 @@ class ExactModel:
                     for ends, room in hops
                 ]
                 rides += seated(Path(group, 1, (), ()), queues)
-        used = sorted({place for ride in rides for place in ride.lightpaths if place >= installed})
+        used = sorted({index for ride in rides for index in ride.lightpaths if index >= installed})
         renumbered = {old: new for new, old in enumerate(used, installed)}
         new = []
-        for pattern, unit in (built[place - installed] for place in used):
+        for pattern, unit in (built[index - installed] for index in used):
             terms = pattern.terms
             if terms.latency_ms < math.inf:
                 km = max(

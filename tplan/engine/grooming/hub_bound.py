@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tplan.engine.auto.graph.arrays import Flags, Floats
-from tplan.engine.grooming.case import Case
+from tplan.engine.grooming.case import GroomingCase
 from tplan.engine.grooming.hub_relaxation import HubRelaxation
 from tplan.engine.grooming.parameters import HUB_BOUND
 
@@ -31,7 +31,7 @@ class _Branch:
 class HubBound:
     """Can be resumed."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: GroomingCase) -> None:
         self._case, self._relaxation = case, HubRelaxation(case)
         is_hub = self._relaxation.is_hub
         root = _Branch(is_hub, np.zeros_like(is_hub), self._relaxation.start, np.zeros(len(is_hub)))
@@ -50,17 +50,17 @@ class HubBound:
     def _weakest(self) -> _Branch:
         return min(self._branches, key=lambda branch: branch.bound)
 
-    def climb(self, target: float) -> bool:
+    def improve(self, target: float) -> bool:
         """A stretch of steps towards the cost of a plan. Returns whether more might help."""
         branch = self._weakest
         if branch.is_stalled and not self._split(branch):
             return False
-        self._climb(self._weakest, target)
+        self._take_steps(self._weakest, target)
         return True
 
     def _split(self, branch: _Branch) -> bool:
         undecided = branch.may_open & ~branch.must_open
-        if not undecided.any() or len(self._branches) * branch.point.size > HUB_BOUND.most_cells:
+        if not undecided.any() or len(self._branches) * branch.point.size > HUB_BOUND.max_cells:
             return False
         doubt = np.where(branch.hub_values < HUB_BOUND.sure_hub, branch.hub_values, 1e-3)
         chosen = np.arange(len(doubt)) == np.argmax(np.where(undecided, doubt, -1))
@@ -70,7 +70,7 @@ class HubBound:
         self._branches.append(replace(child, may_open=branch.may_open & ~chosen))
         return True
 
-    def _climb(self, branch: _Branch, target: float) -> None:
+    def _take_steps(self, branch: _Branch, target: float) -> None:
         relaxation, sets = self._relaxation, (branch.may_open, branch.must_open)
         best, failures = relaxation.evaluate(branch.point, *sets), 0
         before = best.value
@@ -88,7 +88,7 @@ class HubBound:
                 best, branch.point, failures = trial, point, 0
                 if np.vdot(weighted, trial.subgradient) >= 0:
                     branch.pace = min(branch.pace * 1.1, 2)
-            elif (failures := failures + 1) == HUB_BOUND.patience:
+            elif (failures := failures + 1) == HUB_BOUND.stall_limit:
                 branch.pace, failures = branch.pace * 0.66, 0
             share = HUB_BOUND.share / (1 + branch.steps / HUB_BOUND.share_halving)
             branch.hub_values = branch.hub_values + share * (trial.is_open - branch.hub_values)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tplan.engine.auto.graph.arrays import Flags, Floats
-from tplan.engine.grooming.case import Case
+from tplan.engine.grooming.case import GroomingCase
 from tplan.engine.grooming.knapsacks import Capacity, Flows, Usage, solve_knapsacks
 from tplan.engine.grooming.parameters import HUB_BOUND
 from tplan.engine.grooming.services import Pair
@@ -39,14 +39,16 @@ class _Layer:
     only at a hub, both by flow; for passing only a hub, by the pair's other place; and the cuts.
     """
 
-    def __init__(self, case: Case, least_protection: int) -> None:
-        place_of, volumes = case.floor.place_of, defaultdict[tuple[Pair, bool], float](float)
+    def __init__(self, case: GroomingCase, least_protection: int) -> None:
+        terminal_of, volumes = case.floor.terminal_of, defaultdict[tuple[Pair, bool], float](float)
         for group in case.services.groups:
             if group.terms.protection >= least_protection:
                 volumes[group.pair, group.may_change] += float(group.gbps * group.count)
         self.gbps = np.array(list(volumes.values()))
-        size, flows = len(case.places), np.arange(len(volumes))
-        self._sources, targets = np.array([(place_of[a], place_of[b]) for (a, b), _ in volumes]).T
+        size, flows = len(case.terminals), np.arange(len(volumes))
+        self._sources, targets = np.array(
+            [(terminal_of[a], terminal_of[b]) for (a, b), _ in volumes]
+        ).T
         self.supply = np.zeros((size, len(volumes)))
         self.supply[self._sources, flows], self.supply[targets, flows] = -1, 1
         self.may_change = np.array([may for _, may in volumes]) & (self.supply == 0)
@@ -62,7 +64,7 @@ class _Layer:
         size, flows = self.supply.shape
         return np.hsplit(multipliers, [flows, 2 * flows, 2 * flows + size])
 
-    def start(self, case: Case, is_hub: Flags) -> Floats:
+    def start(self, case: GroomingCase, is_hub: Flags) -> Floats:
         """Each flow is worth its shortest path at the price of full channels."""
         hops, point = case.floor.per_gbps + self.switching, np.zeros_like(self.weights)
         for via in np.flatnonzero(is_hub):
@@ -70,9 +72,9 @@ class _Layer:
         self.parts(point)[0][:] = np.nan_to_num(hops[:, self._sources] - self.switching, posinf=0)
         return point
 
-    def _add_cuts(self, case: Case, ending: Floats) -> Floats:
+    def _add_cuts(self, case: GroomingCase, ending: Floats) -> Floats:
         """The lightpaths at a node hold what ends there, also when counted in whole channels."""
-        rates = np.array(case.levels.mode_rates, dtype=float)[: HUB_BOUND.most_cuts]
+        rates = np.array(case.levels.mode_rates, dtype=float)[: HUB_BOUND.max_cuts]
         capacity = np.arange(len(case.floor.all_covers)) * float(case.levels.cell)
         needed = np.ceil(np.maximum(ending, 0)[:, None] / rates - 1e-9)
         channels = np.append(np.ceil(capacity / rates[:, None] - 1e-9).T, [rates * np.inf], 0).T
@@ -84,12 +86,14 @@ class _Layer:
 class HubRelaxation:
     """The multipliers of all layers stand side by side in one table."""
 
-    def __init__(self, case: Case) -> None:
-        self._case, self.is_hub = case, np.isin(case.places, list(case.hub_costs))
+    def __init__(self, case: GroomingCase) -> None:
+        self._case, self.is_hub = case, np.isin(case.terminals, list(case.hub_costs))
         highest = max(group.terms.protection for group in case.services.groups)
         self._layers = [_Layer(case, level) for level in range(1 + bool(highest))]
         self._covers = np.ascontiguousarray(case.floor.all_covers.transpose(1, 2, 0))
-        self._hub_costs = np.array([case.hub_costs.get(node, 0) for node in case.places.tolist()])
+        self._hub_costs = np.array(
+            [case.hub_costs.get(node, 0) for node in case.terminals.tolist()]
+        )
         self.weights = np.hstack([layer.weights for layer in self._layers])
         self.start = np.hstack([layer.start(case, self.is_hub) for layer in self._layers])
         self.lowest = np.zeros_like(self.start)

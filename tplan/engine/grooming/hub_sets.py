@@ -7,7 +7,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from tplan.engine.auto.graph.arrays import Floats, Ints, min_plus
-from tplan.engine.grooming.case import Case
+from tplan.engine.grooming.case import GroomingCase
 from tplan.engine.grooming.logical_network import LogicalNetwork
 from tplan.engine.grooming.parameters import HUBS
 
@@ -18,9 +18,9 @@ HubSet = frozenset[int]
 class HubSets:
     """For the network's present prices."""
 
-    def __init__(self, case: Case, logical: LogicalNetwork) -> None:
+    def __init__(self, case: GroomingCase, logical: LogicalNetwork) -> None:
         self._case, self._logical = case, logical
-        self._candidates = [case.floor.place_of[node] for node in case.hub_costs]
+        self._candidates = [case.floor.terminal_of[node] for node in case.hub_costs]
 
     def shortlist(self) -> list[HubSet]:
         """Local optima of the linear cost. It wants too many hubs, so they are made ever dearer."""
@@ -39,23 +39,24 @@ class HubSets:
             wanted = math.ceil(count * share)
             best = [rival for rival in rivals if len(rival) == len(hubs) + more][: 3 * wanted]
             chosen += [
-                best[place] for place in self._case.context.rng.permutation(len(best))[:wanted]
+                best[terminal]
+                for terminal in self._case.context.rng.permutation(len(best))[:wanted]
             ]
         return chosen
 
     def _neighbours(self, hubs: HubSet) -> Iterator[HubSet]:
         """With one hub more, one fewer, or one moved to a node nearby."""
-        others = [place for place in self._candidates if place not in hubs]
-        yield from (hubs | {place} for place in others)
+        others = [terminal for terminal in self._candidates if terminal not in hubs]
+        yield from (hubs | {terminal} for terminal in others)
         for hub in sorted(hubs):
             yield hubs - {hub}
             nearby = sorted(others, key=self._logical.km[hub].__getitem__)[: HUBS.nearby_swaps]
-            yield from (hubs - {hub} | {place} for place in nearby)
+            yield from (hubs - {hub} | {terminal} for terminal in nearby)
 
     def _linear_cost(self, hubs: HubSet, hub_weight: float = 1) -> float:
         """Each pair goes direct, or pays by the Gb/s over the hubs."""
         self._case.clock.check()
-        network, size, chosen = self._logical.network, len(self._case.places), sorted(hubs)
+        network, size, chosen = self._logical.network, len(self._case.terminals), sorted(hubs)
         (sources, targets), gbps, direct = self._pairs
         price = network.per_gbps[0].reshape(size, size) * HUBS.linear_markup
         price = np.triu(price, 1) + np.triu(price, 1).T
@@ -76,8 +77,8 @@ class HubSets:
     @cached_property
     def _pairs(self) -> tuple[Ints, Floats, Floats]:
         """The pairs whose traffic may change lightpath, their Gb/s and their cost direct."""
-        lots, network, size = self._logical.lots, self._logical.network, len(self._case.places)
-        free = lots.most_km >= 0
+        lots, network, size = self._logical.lots, self._logical.network, len(self._case.terminals)
+        free = lots.max_km >= 0
         links, owners = np.unique(lots.ends[free] @ np.array([size, 1]), return_inverse=True)
         gbps = np.bincount(owners, (lots.gbps * (1 + lots.kind))[free], len(links)).astype(float)
         cells = np.minimum(np.ceil(gbps / network.cell), network.covers.shape[2] - 1).astype(int)

@@ -13,8 +13,8 @@ import numpy as np
 
 from tplan.engine.auto.graph.arrays import Ints
 from tplan.engine.grooming import annealing
-from tplan.engine.grooming.annealing import MOST_HOPS, State
-from tplan.engine.grooming.case import Case
+from tplan.engine.grooming.annealing import MAX_HOPS, AnnealingState
+from tplan.engine.grooming.case import GroomingCase
 from tplan.engine.grooming.hub_sets import HubSet
 from tplan.engine.grooming.layout import Path
 from tplan.engine.grooming.logical_network import LogicalNetwork
@@ -36,7 +36,7 @@ class Routing:
 class HubSearch:
     """Follows the network as it is repriced."""
 
-    def __init__(self, case: Case, logical: LogicalNetwork) -> None:
+    def __init__(self, case: GroomingCase, logical: LogicalNetwork) -> None:
         self._case, self._logical = case, logical
 
     def best_of(self, sets: Iterable[HubSet], start: Routing | None, sweeps: float) -> Routing:
@@ -49,19 +49,22 @@ class HubSearch:
 
     def anneal(self, hubs: HubSet, start: Routing | None, sweeps: float) -> Routing:
         case, lots, paths = self._case, self._logical.lots, self._paths_from(start, hubs)
-        is_hub = np.isin(np.arange(len(case.places)), list(hubs))
+        is_hub = np.isin(np.arange(len(case.terminals)), list(hubs))
         shared = (is_hub[:, None] | is_hub).ravel()
         per_gbps = np.where(shared, self._logical.network.per_gbps, self._logical.own_per_gbps)
         network, stops = self._logical.network._replace(per_gbps=per_gbps), np.flatnonzero(is_hub)
         moves = int(sweeps * len(paths))
-        parts = HUBS.fewest_parts + moves // _MOVES_BETWEEN_CLOCK_CHECKS
-        heat = np.linspace(HUBS.first_heat, HUBS.last_heat, 1 + parts) * case.cheapest_pair
+        parts = HUBS.min_parts + moves // _MOVES_BETWEEN_CLOCK_CHECKS
+        temperatures = (
+            np.linspace(HUBS.first_temperature, HUBS.last_temperature, 1 + parts)
+            * case.cheapest_pair
+        )
         random = np.array([1 + case.context.new_seed() % (2**31 - 2)], dtype=np.int64)
         anneal = annealing.anneal.sized((moves * 10 + len(paths)) * 10 * (len(hubs) + 2) ** 2)
         smoothings = np.linspace(HUBS.first_smoothing, 0, parts).tolist()
-        for smoothing, span in zip(smoothings, pairwise(heat.tolist()), strict=True):
+        for smoothing, span in zip(smoothings, pairwise(temperatures.tolist()), strict=True):
             case.clock.check()
-            state = State.empty(paths, len(is_hub), random)
+            state = AnnealingState.empty(paths, len(is_hub), random)
             cost = anneal(
                 network._replace(smoothing=smoothing), lots, state, stops, moves // parts, span
             )
@@ -71,7 +74,7 @@ class HubSearch:
         """Those that a change of hubs leaves as they are. The rest are all -1."""
         ends = self._logical.lots.ends
         if start is None:
-            return np.full((len(ends), MOST_HOPS + 1), -1)
+            return np.full((len(ends), MAX_HOPS + 1), -1)
         paths = start.paths.copy()
         is_end = (paths == ends[:, :1]) | (paths == ends[:, 1:])
         paths[(~np.isin(paths, [-1, *hubs]) & ~is_end).any(axis=1)] = -1
@@ -87,26 +90,26 @@ class HubSearch:
         """A limit on latency is shared out in proportion to the km of each hop."""
         case, units = self._case, Counter[tuple[int, tuple[int, ...]]]()
         for (group, count), row in zip(self._logical.pieces, routing.paths.tolist(), strict=True):
-            units[group, tuple(place for place in row if place >= 0)] += count
+            units[group, tuple(terminal for terminal in row if terminal >= 0)] += count
         hops: dict[tuple[int, tuple[int, ...]], list[tuple[frozenset[int], Terms]]] = {}
         tightest: dict[tuple[frozenset[int], Terms], float] = {}
-        for group, places in units:
+        for group, terminals in units:
             terms = case.services.groups[group].terms
             km = [
                 (self._logical.km, self._logical.backup_km)[terms.protection > 0][ends] + 1e-9
-                for ends in pairwise(places)
+                for ends in pairwise(terminals)
             ]
             kind = terms if math.isinf(terms.latency_ms) else terms._replace(latency_ms=0)
-            hops[group, places] = [(frozenset(ends), kind) for ends in pairwise(places)]
-            for hop, own_km in zip(hops[group, places], km, strict=True):
+            hops[group, terminals] = [(frozenset(ends), kind) for ends in pairwise(terminals)]
+            for hop, own_km in zip(hops[group, terminals], km, strict=True):
                 share = own_km / sum(km) if len(km) > 1 and sum(km) < math.inf else 1 / len(km)
                 tightest[hop] = min(tightest.get(hop, math.inf), terms.latency_ms * share)
         return [
             Path(
                 group,
                 count,
-                tuple(case.places[list(places)].tolist()),
-                tuple(hop[1]._replace(latency_ms=tightest[hop]) for hop in hops[group, places]),
+                tuple(case.terminals[list(terminals)].tolist()),
+                tuple(hop[1]._replace(latency_ms=tightest[hop]) for hop in hops[group, terminals]),
             )
-            for (group, places), count in units.items()
+            for (group, terminals), count in units.items()
         ]

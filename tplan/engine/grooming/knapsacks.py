@@ -113,9 +113,9 @@ def _best_capacity(
     Heapsort takes out the most profitable flows, only as far as needed, to the end of `heap`.
     """
     size, past, price = len(heap), capacity.covers.shape[2], capacity.per_gbps[a, b]
-    most_reward = capacity.rewards[a, past] + capacity.rewards[b, past]
-    for place in range(size // 2 - 1, -1, -1):
-        _sift(heap, place, size, profits)
+    max_reward = capacity.rewards[a, past] + capacity.rewards[b, past]
+    for position in range(size // 2 - 1, -1, -1):
+        _sift(heap, position, size, profits)
     best, load, gain, used, profit = (ceiling, -1, 0.0), 0.0, 0.0, 0.0, 0.0
     for cells in range(past + 1):
         room = capacity.spare[a, b] + min(cells, past - 1) * capacity.cell
@@ -126,7 +126,7 @@ def _best_capacity(
             _sift(heap, 0, size, profits)
         room = load if cells == past and profit > price and load > room else room
         used = gain - max(load - room, 0.0) * profit
-        linear = (room - capacity.spare[a, b]) * price - most_reward - used if cells else -np.inf
+        linear = (room - capacity.spare[a, b]) * price - max_reward - used if cells else -np.inf
         value = linear
         if cells < past:
             rewards = capacity.rewards[a, cells] + capacity.rewards[b, cells]
@@ -140,10 +140,10 @@ def _best_capacity(
 
 
 @callee
-def _sift(heap: Ints, place: int, size: int, keys: Floats) -> None:
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
+def _sift(heap: Ints, position: int, size: int, keys: Floats) -> None:
+    while 2 * position + 1 < size:
+        child = 2 * position + 1
         child += child + 1 < size and keys[heap[child + 1]] > keys[heap[child]]
-        if keys[heap[child]] <= keys[heap[place]]:
+        if keys[heap[child]] <= keys[heap[position]]:
             return
-        heap[place], heap[child], place = heap[child], heap[place], child
+        heap[position], heap[child], position = heap[child], heap[position], child

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tplan.engine.costing import costed_design
-from tplan.engine.grooming.packing import Cargo, Packing
+from tplan.engine.grooming.bin_packing import BinPacking, Cargo
 from tplan.engine.grooming.services import Pair, Services, Terms, rate_figure
 from tplan.engine.growth import Traffic
 from tplan.model import NOTHING, Demand, Design, Lightpath, Service, Spec
@@ -43,7 +43,7 @@ class Layout:
     """What the packings put the lightpaths' cost at."""
 
 
-Pack = Callable[[Pair, list[Cargo]], Packing]
+Pack = Callable[[Pair, list[Cargo]], BinPacking]
 
 
 def lay_out(spec: Spec, services: Services, paths: Sequence[Path], pack: Pack) -> Layout:
@@ -75,7 +75,7 @@ def lay_out(spec: Spec, services: Services, paths: Sequence[Path], pack: Pack) -
 def one_each(spec: Spec, services: Services) -> Layout:
     """No service shares a lightpath."""
     units = [(n, group) for n, group in enumerate(services.groups) for _ in range(group.count)]
-    rides = (Ride(n, 1, (place,)) for place, (n, _) in enumerate(units, len(spec.installed)))
+    rides = (Ride(n, 1, (index,)) for index, (n, _) in enumerate(units, len(spec.installed)))
     return Layout(tuple((group.pair, group.terms) for _, group in units), tuple(rides), 0)
 
 
@@ -117,11 +117,11 @@ def groomed_design(spec: Spec, services: Services, layout: Layout, planned: Desi
         riding[number][lightpaths] = riding[number].get(lightpaths, 0) + units
     carried = list(services.kept)
     for number, group in enumerate(services.groups):
-        ways = deque([place, units] for place, units in enumerate(riding[number].values()))
+        ways = deque([index, units] for index, units in enumerate(riding[number].values()))
         routes, first_end = list(riding[number]), spec.network.nodes[group.pair[0]].id
         for demand in group.demands:
-            for _, units, (place,) in seated(Path(number, demand.count, (), ()), [ways]):
-                lightpaths = routes[place][:: 1 if demand.source == first_end else -1]
+            for _, units, (index,) in seated(Path(number, demand.count, (), ()), [ways]):
+                lightpaths = routes[index][:: 1 if demand.source == first_end else -1]
                 carried.append(_service(demand, units, lightpaths))
     lightpaths_built = list(map(_without_limits, planned.lightpaths))
     return costed_design(spec, planned.name, lightpaths_built, services=carried)

@@ -11,7 +11,7 @@ from tplan.engine.auto.instance.build import build_problem
 from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.auto.reasons.single_demand import why_unreachable
 from tplan.engine.auto.search import Search
-from tplan.engine.grooming.case import Case
+from tplan.engine.grooming.case import GroomingCase
 from tplan.engine.grooming.layout import Layout, groomed_design, traffic_of
 from tplan.engine.growth import Traffic
 from tplan.engine.packed import PackedDesign
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 class OpticalRun:
     """A search by `auto` for some lightpaths. It can be resumed."""
 
-    def __init__(self, case: Case, traffic: Traffic, emit: Emit) -> None:
+    def __init__(self, case: GroomingCase, traffic: Traffic, emit: Emit) -> None:
         self._clock, self._search, self._started = case.clock, None, False
         problem = build_problem(case.spec, case.name, traffic)
         if reason := why_unreachable(problem):
@@ -59,7 +59,7 @@ class OpticalRun:
 class LayoutPlanner:
     """Keeps the runs of the best layout and of the latest one."""
 
-    def __init__(self, case: Case, emit: Emit) -> None:
+    def __init__(self, case: GroomingCase, emit: Emit) -> None:
         self._case = case
         self.incumbent = Incumbent[OpticalRun | None](case.context.cost_step, emit, log, None)
         self.is_site: Flags = case.problem.sites.free

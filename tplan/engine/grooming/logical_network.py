@@ -3,47 +3,49 @@
 import numpy as np
 
 from tplan.engine.auto.graph.arrays import Floats
-from tplan.engine.auto.instance.build import most_km
-from tplan.engine.grooming.annealing import Lots, Network
-from tplan.engine.grooming.case import Case
+from tplan.engine.auto.instance.build import max_km
+from tplan.engine.grooming.annealing import LogicalCosts, Lots
+from tplan.engine.grooming.case import GroomingCase
+from tplan.engine.grooming.cost_table import CostTable
 from tplan.engine.grooming.parameters import HUBS
 from tplan.engine.grooming.services import Pair
-from tplan.engine.grooming.tariff import Tariff
 
 
 class LogicalNetwork:
     """The lots of one case, which any tariff can then price."""
 
-    def __init__(self, case: Case, tariff: Tariff) -> None:
-        self._case, place_of = case, tariff.place_of
+    def __init__(self, case: GroomingCase, cost_table: CostTable) -> None:
+        self._case, terminal_of = case, cost_table.terminal_of
         groups = case.services.groups
         pieces = [(n, units) for n, group in enumerate(groups) for units in _lots_of(group.count)]
         self.pieces = sorted(pieces, key=lambda piece: -groups[piece[0]].gbps * piece[1])
         own = [groups[number] for number, _ in self.pieces]
         self.lots = Lots(
-            ends=np.array([[place_of[end] for end in group.pair] for group in own]),
+            ends=np.array([[terminal_of[end] for end in group.pair] for group in own]),
             gbps=np.array([float(groups[n].gbps * units) for n, units in self.pieces]),
             kind=np.array([min(group.terms.protection, 1) for group in own]),
-            most_km=np.array(
+            max_km=np.array(
                 [
-                    most_km(g.terms.latency_ms) if g.may_change and not g.terms.avoid else -1.0
+                    max_km(g.terms.latency_ms) if g.may_change and not g.terms.avoid else -1.0
                     for g in own
                 ]
             ),
         )
-        self.km = case.problem.topology.distance.block(case.places, case.places)
+        self.km = case.problem.topology.distance.block(case.terminals, case.terminals)
         self._backup_weights = self.backup_km = self.km
         if self.lots.kind.any():
             self._backup_weights = _detours(case) * HUBS.backup_stretch
             self.backup_km = np.maximum(self._backup_weights, self.km)
         self._spectrum_share = HUBS.first_spectrum_share
-        self.reprice(tariff)
+        self.reprice(cost_table)
 
-    def reprice(self, tariff: Tariff) -> None:
-        case, size = self._case, len(self._case.places)
-        covers = [tariff.all_covers]
+    def reprice(self, cost_table: CostTable) -> None:
+        case, size = self._case, len(self._case.terminals)
+        covers = [cost_table.all_covers]
         if self.lots.kind.any():
-            covers.append(tariff.covers(tariff.level_costs + self._backup_costs(tariff)))
+            covers.append(
+                cost_table.covers(cost_table.level_costs + self._backup_costs(cost_table))
+            )
         table = np.array([covers[0], covers[-1]]).reshape(2, -1, size * size).transpose(0, 2, 1)
         cell, spare = float(case.levels.cell), [case.spare_gbps(level) for level in (0, 1)]
         # Finite, so that differences stay numbers.
@@ -54,7 +56,7 @@ class LogicalNetwork:
         own_gbps = np.bincount(links, self.lots.gbps, size * size)[:, None] + 1e-9
         self.own_per_gbps = (table[:, :, 1:] / np.minimum(capacity, own_gbps)).min(axis=2)
         """A link that ends at no hub can fill only with the services between its own ends."""
-        self.network = Network(
+        self.network = LogicalCosts(
             covers=table,
             per_gbps=(table[:, :, 1:] / capacity).min(axis=2),
             spare=np.array([spare[0] - spare[1], spare[1]]).reshape(2, -1),
@@ -63,7 +65,7 @@ class LogicalNetwork:
             switching=case.switching_cost,
             room=self._switching_room(),
             crowding=HUBS.crowding * (case.cheapest_pair or 1) / float(case.levels.mode_rates[-1]),
-            hub_costs=np.array([case.hub_costs.get(node, 0.0) for node in case.places.tolist()]),
+            hub_costs=np.array([case.hub_costs.get(node, 0.0) for node in case.terminals.tolist()]),
         )
 
     def spread_out(self) -> None:
@@ -79,26 +81,29 @@ class LogicalNetwork:
             for option in case.levels.options(rate)
         )
         slots, exits = case.problem.grid.link_capacity, case.problem.topology.exits
-        gbps = per_slot * np.array([sum(slots[e] for _, e in exits[n]) for n in case.places])
+        gbps = per_slot * np.array([sum(slots[e] for _, e in exits[n]) for n in case.terminals])
         own = np.bincount(lots.ends.ravel(), np.repeat(lots.gbps * (1 + lots.kind), 2), len(gbps))
         return np.asarray(np.clip((gbps - own) * self._spectrum_share / 2, 0, 1e15))
 
     def bar_protection(self, pair: Pair) -> None:
         """For a pair that turned out to have no disjoint routes."""
-        a, b = (self._case.floor.place_of[end] for end in pair)
+        a, b = (self._case.floor.terminal_of[end] for end in pair)
         self._backup_weights[a, b] = self._backup_weights[b, a] = np.inf
 
-    def _backup_costs(self, tariff: Tariff) -> Floats:
+    def _backup_costs(self, cost_table: CostTable) -> Floats:
         """Level × place × place: a chain of one option, as long as a backup is likely to be."""
-        stops, costs = tariff.prices.stops, []
+        stops, costs = cost_table.prices.stops, []
         stop_price = (
             float(np.median(stops[np.isfinite(stops)])) if np.isfinite(stops).any() else 1e9
         )
         # What spectrum adds to the working route, it adds to the backup too.
         for rate, working, floor in zip(
-            tariff.levels.rates, tariff.level_costs, self._case.floor.level_costs, strict=True
+            cost_table.levels.rates,
+            cost_table.level_costs,
+            self._case.floor.level_costs,
+            strict=True,
         ):
-            options = tariff.levels.options(rate)
+            options = cost_table.levels.options(rate)
             weights = np.minimum(self._backup_weights, 1e12)
             reaches = [self._case.problem.reach.typical_km(option.reach) for option in options]
             segments = [np.maximum(np.ceil(weights / km), 1) for km in reaches]
@@ -114,18 +119,18 @@ class LogicalNetwork:
 def _lots_of(count: int) -> list[int]:
     """A few lots of falling size, however many services there are."""
     lots: list[int] = []
-    while count and len(lots) < HUBS.most_lots_per_group - 1:
+    while count and len(lots) < HUBS.max_lots_per_group - 1:
         lots.append((count + 1) // 2)
         count -= lots[-1]
     return lots + [count] * bool(count)
 
 
-def _detours(case: Case) -> Floats:
+def _detours(case: GroomingCase) -> Floats:
     """Place × place: the longest that the shortest route gets when one link fails."""
-    topology, longest = case.problem.topology, np.zeros((len(case.places),) * 2)
+    topology, longest = case.problem.topology, np.zeros((len(case.terminals),) * 2)
     unusable = case.problem.reach.unusable_links
     for failed in set(range(len(topology.links))) - unusable:
         case.clock.check()
         working = topology.shortest_paths(topology.km, without=unusable | {failed})
-        np.maximum(longest, working.from_each(case.places)[:, case.places], out=longest)
+        np.maximum(longest, working.from_each(case.terminals)[:, case.terminals], out=longest)
     return longest

@@ -18,18 +18,18 @@ class GroomingSchedule:
     """Of the cheapest pair of transponders, for one channel on the scarcest link."""
     urgent_price_step: float = 0.7
     """While there is no plan: enough to make full channels pay across the scarcest links."""
-    most_effort: int = 16
+    max_effort: int = 16
 
 
 @dataclass(frozen=True)
 class HubParameters:
     """Heat is in pairs of the cheapest transponder."""
 
-    first_heat: float = 0.25
-    last_heat: float = 0.01
+    first_temperature: float = 0.25
+    last_temperature: float = 0.01
     first_smoothing: float = 0.6
-    fewest_parts: int = 6
-    most_lots_per_group: int = 4
+    min_parts: int = 6
+    max_lots_per_group: int = 4
     linear_markup: float = 1.15
     """Shared channels are not quite full."""
     hub_weights: tuple[float, ...] = (3, 2, 1.5, 1)
@@ -52,7 +52,7 @@ class HubBoundParameters:
 
     stretch: int = 50
     first_pace: float = 0.1
-    patience: int = 10
+    stall_limit: int = 10
     furthest_aim: float = 1.5
     share: float = 0.05
     """The weight of the newest subgradient. It falls, so that the average steadies."""
@@ -60,10 +60,10 @@ class HubBoundParameters:
     least_gain: float = 0.1
     """Of the gap, in one stretch. With less, it is time to branch."""
     sure_hub: float = 0.9
-    most_cells: float = 1e7
+    max_cells: float = 1e7
     """In the multipliers of all branches."""
     cut_weight: float = 0.3
-    most_cuts: int = 8
+    max_cuts: int = 8
 
 
 GROOMING = GroomingSchedule()

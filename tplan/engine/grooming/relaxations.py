@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from tplan.engine.auto.instance.build import build_problem, most_km
+from tplan.engine.auto.instance.build import build_problem, max_km
 from tplan.engine.auto.reasons.single_demand import why_not_carried, why_unreachable
-from tplan.engine.grooming.case import Case
-from tplan.engine.grooming.packing import gbps_of
+from tplan.engine.grooming.bin_packing import gbps_of
+from tplan.engine.grooming.case import GroomingCase
 from tplan.engine.grooming.services import Group, Terms
 from tplan.engine.growth import Traffic
 
 
-def single_channels(case: Case) -> Traffic:
+def single_channels(case: GroomingCase) -> Traffic:
     """Traffic that every plan without hubs carries, so the engine's claims for it hold.
 
     A lightpath comes apart into as many chains of one channel as its rate needs at the least.
@@ -30,7 +30,7 @@ def single_channels(case: Case) -> Traffic:
     return Traffic((), tuple(wanted))
 
 
-def ends_alone(case: Case) -> float:
+def ends_alone(case: GroomingCase) -> float:
     """The transponders at each node hold the traffic that ends there."""
     problem, ending = case.problem, np.zeros(case.problem.size)
     for group in case.services.groups:
@@ -44,7 +44,7 @@ def ends_alone(case: Case) -> float:
     return float(least[ending > 1e-6].sum() / 2)
 
 
-def why_stranded(case: Case) -> str | None:
+def why_stranded(case: GroomingCase) -> str | None:
     """Return the reason, if no lightpaths could carry some service even in an empty network."""
     for group in case.services.groups:
         if not _may_be_carried(case, group):
@@ -56,13 +56,13 @@ def why_stranded(case: Case) -> str | None:
     return None
 
 
-def _may_be_carried(case: Case, group: Group) -> bool:
+def _may_be_carried(case: GroomingCase, group: Group) -> bool:
     """Each hop is granted the whole of the service's latency, so this never wrongly says no."""
     source, target = group.pair
     stops = [target, *(hub for hub in case.hub_costs if group.may_change and hub not in group.pair)]
     if group.terms.latency_ms < math.inf:
         km = case.problem.topology.distance
-        limit = most_km(group.terms.latency_ms)
+        limit = max_km(group.terms.latency_ms)
         stops[1:] = [
             hub for hub in stops[1:] if km.between(hub, source) + km.between(hub, target) <= limit
         ]

@@ -16,7 +16,10 @@ from tplan.engine.auto.bounds.compact_mip import Detail, TooLarge
 from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reasons.naming import listed
 from tplan.engine.auto.steps import Step, SteppedSearch, always
-from tplan.engine.grooming.case import Case
+from tplan.engine.grooming.bin_packing import BinPacking, Cargo, Packer
+from tplan.engine.grooming.case import GroomingCase
+from tplan.engine.grooming.cost_estimates import CostEstimates
+from tplan.engine.grooming.cost_table import CostTable
 from tplan.engine.grooming.ends import EndsModel
 from tplan.engine.grooming.exact import ExactModel
 from tplan.engine.grooming.hub_bound import HubBound
@@ -25,12 +28,9 @@ from tplan.engine.grooming.hubs import HubSearch, Routing
 from tplan.engine.grooming.layout import Layout, Path, lay_out, one_each
 from tplan.engine.grooming.layout_planner import LayoutPlanner, OpticalRun
 from tplan.engine.grooming.logical_network import LogicalNetwork
-from tplan.engine.grooming.outlook import Outlook
-from tplan.engine.grooming.packing import Cargo, Packer, Packing
 from tplan.engine.grooming.parameters import GROOMING
 from tplan.engine.grooming.relaxations import ends_alone, single_channels, why_stranded
 from tplan.engine.grooming.services import Pair
-from tplan.engine.grooming.tariff import Tariff
 from tplan.engine.task import DesignTask, Emit
 
 log = logging.getLogger(__name__)
@@ -39,19 +39,19 @@ log = logging.getLogger(__name__)
 class GroomingSearch(SteppedSearch):
     """Chooses the lightpaths that services share, and the hubs where they change lightpath."""
 
-    max_effort = GROOMING.most_effort
+    max_effort = GROOMING.max_effort
 
     def __init__(self, task: DesignTask, emit: Emit) -> None:
         super().__init__(task, emit)
-        case = self._case = Case(task, self._clock)
-        self.cells = len(case.places) ** 2 * len(case.levels.rates)
+        case = self._case = GroomingCase(task, self._clock)
+        self.cells = len(case.terminals) ** 2 * len(case.levels.rates)
         self._planner = LayoutPlanner(case, emit)
         incumbent = self.incumbent = self._planner.incumbent
-        self._outlook = Outlook(case)
+        self._estimates = CostEstimates(case)
         self._routing: Routing | None = None
         self._hub_bound: HubBound | None = None
         self._paths = case.direct_paths
-        self._most_gbps = math.inf
+        self._max_gbps = math.inf
         """The largest lightpath to propose. It falls while `auto` finds no room."""
         hubs, proves = bool(case.hub_costs), self._proves
         self.first_steps = [
@@ -77,11 +77,11 @@ class GroomingSearch(SteppedSearch):
     # When steps apply
 
     def _lacks_room(self) -> bool:
-        return math.isinf(self.incumbent.cost) and self._outlook.is_scarce
+        return math.isinf(self.incumbent.cost) and self._estimates.is_scarce
 
     def _raises_hub_bound(self, effort: int) -> bool:
         case = self._case
-        is_small = len(case.cargo) * len(case.places) ** 2 <= SIZES.max_hub_bound_work
+        is_small = len(case.cargo) * len(case.terminals) ** 2 <= SIZES.max_hub_bound_work
         is_wanted = self._task.stage != "heuristics only" or effort == 1
         return bool(case.hub_costs) and is_small and is_wanted
 
@@ -96,7 +96,7 @@ class GroomingSearch(SteppedSearch):
         return self.incumbent.would_gain(self._ends.bound)
 
     def _needs_smaller(self, effort: int) -> bool:
-        return math.isinf(self.incumbent.cost) or self._most_gbps < math.inf or effort == 1
+        return math.isinf(self.incumbent.cost) or self._max_gbps < math.inf or effort == 1
 
     # What they do
 
@@ -125,7 +125,7 @@ class GroomingSearch(SteppedSearch):
         incumbent.raise_bound(0 if case.hub_costs else bound)
         if incumbent.would_gain(bound):
             self._try(
-                case.direct_paths, effort.bit_length(), {} if self._outlook.is_scarce else known
+                case.direct_paths, effort.bit_length(), {} if self._estimates.is_scarce else known
             )
 
     def _relax(self, effort: int) -> None:
@@ -149,14 +149,14 @@ class GroomingSearch(SteppedSearch):
         bound = self._hub_bound = self._hub_bound or HubBound(self._case)
         target = min(self.incumbent.cost, self._routing.cost if self._routing else math.inf)
         for _ in range(GROOMING.bound_stretches * math.ceil(effort**0.5)):
-            if not bound.climb(target):
+            if not bound.improve(target):
                 break
             self.incumbent.raise_bound(bound.bound)
 
     def _choose_hubs(self, effort: int) -> None:
         """Anneal the routing over sets of hubs near the present one, and plan the best."""
         logical, routing = self._logical, self._routing
-        logical.reprice(self._tariff())
+        logical.reprice(self._cost_table())
         search, hub_sets = HubSearch(self._case, logical), HubSets(self._case, logical)
         if routing is None:
             routing = search.best_of(hub_sets.shortlist(), None, sweeps=1)
@@ -167,7 +167,7 @@ class GroomingSearch(SteppedSearch):
         estimate = routing.cost * self._case.problem.money
         log.info("%d hubs, for an estimate of %.6g", len(routing.hubs), estimate)
         self._routing, self._paths = routing, search.paths_of(routing)
-        if self.incumbent.would_gain(routing.cost) or self._outlook.is_scarce:
+        if self.incumbent.would_gain(routing.cost) or self._estimates.is_scarce:
             self._try(self._paths, rounds=0 if effort else None)
             if math.isinf(self.incumbent.cost):
                 logical.spread_out()
@@ -205,9 +205,9 @@ class GroomingSearch(SteppedSearch):
             for g in case.services.groups
         )
         if math.isinf(incumbent.cost):
-            self._most_gbps = min(self._most_gbps / 2, float(case.levels.rates[-1]))
+            self._max_gbps = min(self._max_gbps / 2, float(case.levels.rates[-1]))
             self._try(self._paths, rounds)
-        is_due = incumbent.cost < math.inf or self._most_gbps < case.levels.rates[0]
+        is_due = incumbent.cost < math.inf or self._max_gbps < case.levels.rates[0]
         if is_due and incumbent.would_gain(alone):
             self._planner.plan(one_each(case.spec, case.services), rounds)
 
@@ -220,18 +220,18 @@ class GroomingSearch(SteppedSearch):
             self.incumbent.plan.advance(rounds=0)
 
     def _try(
-        self, paths: Sequence[Path], rounds: int | None, known: dict[Pair, Packing] | None = None
+        self, paths: Sequence[Path], rounds: int | None, known: dict[Pair, BinPacking] | None = None
     ) -> None:
         """Pack these paths into lightpaths, plan those, and learn from the duals."""
-        case, tariff = self._case, self._tariff()
+        case, cost_table = self._case, self._cost_table()
 
-        def pack(pair: Pair, cargo: list[Cargo]) -> Packing:
-            if known and pair in known and math.isinf(self._most_gbps):
+        def pack(pair: Pair, cargo: list[Cargo]) -> BinPacking:
+            if known and pair in known and math.isinf(self._max_gbps):
                 return known[pair]
             self._clock.check()
             spare = case.services.spare.get(pair, ())
-            packer = Packer(tariff, pair, cargo, spare, GROOMING.packing_steps)
-            packing = packer.cheapest(self._most_gbps)
+            packer = Packer(cost_table, pair, cargo, spare, GROOMING.packing_steps)
+            packing = packer.cheapest(self._max_gbps)
             is_protected = any(each.terms.protection for each in cargo)
             if math.isinf(packing.cost) and self._routing and is_protected:
                 self._logical.bar_protection(pair)
@@ -240,10 +240,10 @@ class GroomingSearch(SteppedSearch):
         layout = lay_out(case.spec, case.services, paths, pack)
         if layout.estimate < math.inf:
             run, best = self._planner.plan(layout, rounds), self.incumbent.plan
-            self._outlook.learn(run.duals, run is best, has_plan=best is not None)
+            self._estimates.learn(run.duals, run is best, has_plan=best is not None)
 
-    def _tariff(self) -> Tariff:
-        return self._outlook.tariff(self._planner.is_site)
+    def _cost_table(self) -> CostTable:
+        return self._estimates.cost_table(self._planner.is_site)
 
     def _why_infeasible(self) -> str:
         network, limits = self._task.spec.network, []
@@ -272,4 +272,4 @@ class GroomingSearch(SteppedSearch):
 
     @cached_property
     def _logical(self) -> LogicalNetwork:
-        return LogicalNetwork(self._case, self._tariff())
+        return LogicalNetwork(self._case, self._cost_table())

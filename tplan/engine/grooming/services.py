@@ -100,7 +100,7 @@ class Services:
 
 
 def split_services(spec: Spec) -> Services:
-    index = {node.id: place for place, node in enumerate(spec.network.nodes)}
+    index = {node.id: position for position, node in enumerate(spec.network.nodes)}
     matching = match_installed(spec)
     kept = [
         replace(service, count=units, demand=spec.demands[demand].id, installed=True)
@@ -120,17 +120,19 @@ def split_services(spec: Spec) -> Services:
         groups.append(Group((a, b), exact(requirement.gbps or 0), terms, tuple(demands), count))
     carried: defaultdict[int, Fraction] = defaultdict(Fraction)
     for service in kept:
-        for place in service.lightpaths:
-            carried[place] += exact(service.gbps) * service.count
+        for position in service.lightpaths:
+            carried[position] += exact(service.gbps) * service.count
     avoided, spare = NOTHING, defaultdict[Pair, list[Spare]](list)
     for group in groups:
         avoided |= group.terms.avoid
-    for place, lightpath in enumerate(spec.installed):
+    for position, lightpath in enumerate(spec.installed):
         segments = lightpath.segments + lightpath.backup
-        room = min(s.channels * exact(spec.mode_of(s).gbps or 0) for s in segments) - carried[place]
+        room = (
+            min(s.channels * exact(spec.mode_of(s).gbps or 0) for s in segments) - carried[position]
+        )
         if room > 0:
             a, b = sorted((index[lightpath.source], index[lightpath.target]))
-            spare[a, b].append(Spare(place, room, _terms_of(spec, lightpath, avoided)))
+            spare[a, b].append(Spare(position, room, _terms_of(spec, lightpath, avoided)))
     return Services(tuple(kept), tuple(groups), dict(spare))
 
 

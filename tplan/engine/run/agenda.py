@@ -12,7 +12,7 @@ from tplan.engine.task import Bound, DesignTask, Finished, Message, Stage, StepT
 from tplan.model import SolverSettings, Spec
 from tplan.workers.messages import Crashed
 
-_SHORTEST_TURN_S = 0.5
+_MIN_TURN_S = 0.5
 _CRASHES_WITH_SOLVER = 2
 _CRASHES_IN_ALL = 4
 # A first plan cannot be had in pieces, so it gets a long turn, but not one that starves the rest.
@@ -142,7 +142,7 @@ class Agenda:
         )
 
     def _deserves_another_turn(self, name: str, crashed: bool, seconds_left: float) -> bool:
-        if seconds_left < _SHORTEST_TURN_S * (self.turns_due // self._lanes + 1):
+        if seconds_left < _MIN_TURN_S * (self.turns_due // self._lanes + 1):
             return False
         if crashed:
             return self._crashes[name] < _CRASHES_IN_ALL

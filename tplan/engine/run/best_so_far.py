@@ -12,7 +12,7 @@ from tplan.util.memory import ADVICE
 from tplan.verify import find_faults
 from tplan.workers.messages import Crashed
 
-_MOST_TEACHERS = 3
+_MAX_PLANS_REEQUIPPED = 3
 
 
 @dataclass
@@ -69,7 +69,7 @@ class BestSoFar:
         settled = record.leader and (record.cost is None or is_proven(record.cost, record.bound))
         others = [each.leader for each in self.of.values() if each is not record and each.cost]
         for plan in sorted(others, key=_cost)[
-            : 0 if settled or self._method != "auto" else _MOST_TEACHERS
+            : 0 if settled or self._method != "auto" else _MAX_PLANS_REEQUIPPED
         ]:
             design = plan and reequipped(self._spec, name, plan, _cost(record.leader))
             if design and not find_faults(self._spec, [design]):

@@ -6,7 +6,7 @@ Stride scheduling: a pass advances the faster the smaller the gap, and the lowes
 from collections.abc import Mapping
 
 # Even a design that is all but proven keeps this much of the time that the worst one gets.
-_LEAST_SHARE = 0.3
+_MIN_SHARE = 0.3
 
 
 class CoreShares:
@@ -20,5 +20,5 @@ class CoreShares:
         self._passes = {name: self._passes.get(name, lowest) for name in gaps}
         for name in gaps.keys() - self.held:
             share = (gaps[name] / widest) ** 2 if widest else 1
-            self._passes[name] += seconds / max(share, _LEAST_SHARE)
+            self._passes[name] += seconds / max(share, _MIN_SHARE)
         self.held = set(sorted(gaps, key=self._passes.__getitem__)[self._cores :])

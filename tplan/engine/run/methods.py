@@ -17,7 +17,7 @@ from tplan.model import Design, Scope, design_catalogues
 # The solver needs the rest to hand its best plan back before the process is stopped.
 _ILP_SHARE_OF_TIME = 0.9
 
-_MOST_SEARCHES_PAUSED = 8
+_MAX_SEARCHES_PAUSED = 8
 
 _paused: dict[str, SteppedSearch] = {}
 """A search that is dropped from here starts again, and takes the same steps as it did before."""
@@ -35,7 +35,7 @@ def run_task(task: DesignTask, emit: Emit) -> None:
 def _plan(task: DesignTask, emit: Emit) -> bool:
     search = _paused.pop(task.attempt, None)
     cells = sum(each.cells for each in _paused.values())
-    if cells > SIZES.max_paused_cells or len(_paused) >= _MOST_SEARCHES_PAUSED:
+    if cells > SIZES.max_paused_cells or len(_paused) >= _MAX_SEARCHES_PAUSED:
         _paused.clear()
     if search is None:
         if task.spec.grooming:

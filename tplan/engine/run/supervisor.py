@@ -27,7 +27,7 @@ _GRACE_S = 0.3
 # A solver may overrun a turn by this much before its worker is replaced.
 _OVERRUN_S = 2.0
 _HELPERS_AFTER_S = 1.5
-_SHORTEST_HELP_S = 2.0
+_MIN_HELP_S = 2.0
 _FAILED_STARTS_ALLOWED = 3
 _SHARE_NEVER_HELD = 0.06
 
@@ -82,8 +82,8 @@ def plan_designs(
     if pool is None:
         _work_here(agenda, seconds, on_progress)
     else:
-        crew = _Crew(agenda, pool, cores, lanes, seconds, on_progress)
-        crashes += crew.work(should_stop)
+        supervisor = _Supervisor(agenda, pool, cores, lanes, seconds, on_progress)
+        crashes += supervisor.work(should_stop)
     interrupted = should_stop()
     designs = best_so_far.designs(interrupted)
     if settings.method == "auto":
@@ -117,7 +117,7 @@ def _work_here(agenda: Agenda, seconds: float, on_progress: Callable[[Progress],
         paused = task.name
 
 
-class _Crew:
+class _Supervisor:
     """The workers of one spec. The time limit runs only while at least one of them is ready.
 
     Once half of it is gone, it also stands still while a compilation holds up a first plan.
@@ -168,7 +168,7 @@ class _Crew:
             if task.stage == "heuristics only" and (
                 agenda.turns_due or task.name not in agenda.unfinished
             ):
-                self._dismiss(worker)
+                self._discard(worker)
         if left <= 0:
             return any(task.stage != "heuristics only" for task in self._running.values())
         for worker, paused in sorted(self._idle.items(), key=lambda entry: entry[1] is None):
@@ -177,18 +177,18 @@ class _Crew:
         wanted = min(len(self._running) + agenda.turns_due, self._lanes)
         if not wanted:
             return False
-        worth_a_helper = _SHORTEST_HELP_S < left < self._seconds - _HELPERS_AFTER_S
+        worth_a_helper = _MIN_HELP_S < left < self._seconds - _HELPERS_AFTER_S
         if worth_a_helper and wanted < self._cores and not agenda.turns_due:
             wanted += 1
             if self._idle and (helper := agenda.helper(self._deadline, self._running.values())):
                 self._start(next(iter(self._idle)), helper)
-        return self._hire(wanted)
+        return self._start_workers(wanted)
 
-    def _hire(self, wanted: int) -> bool:
+    def _start_workers(self, wanted: int) -> bool:
         """False if no worker is left and none can be started."""
-        while (hired := len(self._starting) + len(self._idle) + len(self._running)) < wanted:
+        while (workers := len(self._starting) + len(self._idle) + len(self._running)) < wanted:
             if self._failed_starts >= _FAILED_STARTS_ALLOWED:
-                return hired > 0 or self._give_up()
+                return workers > 0 or self._give_up()
             self._starting.add(self._pool.borrow(self._inbox))
         return True
 
@@ -264,7 +264,7 @@ class _Crew:
         if not task and worker not in self._starting and worker not in self._idle:
             return  # It was dismissed.
         self._failed_starts += worker in self._starting
-        self._dismiss(worker)
+        self._discard(worker)
         who = f"one attempt at {task.name}" if task else "a worker"
         self._crashes.append(crash_there := replace(crash, cause=f"{who} failed: {crash.cause}"))
         crash_there.log()
@@ -276,10 +276,10 @@ class _Crew:
             due = min(task.deadline + _OVERRUN_S, self._deadline) + _GRACE_S
             if self._now > max(due, self._excused_until.get(worker, 0)) and self._inbox.empty():
                 log.info("%s: stopped", task.name)
-                self._dismiss(worker)
+                self._discard(worker)
                 self._note(task, Finished("out of time"))
 
-    def _dismiss(self, worker: Worker) -> None:
+    def _discard(self, worker: Worker) -> None:
         self._pool.discard(worker)
         self._starting.discard(worker)
         self._compiling.discard(worker)

@@ -21,11 +21,11 @@ from tplan.engine.auto.graph.topology import Route
 from tplan.engine.auto.instance.cost_step import SolverScale
 from tplan.engine.auto.instance.grid import lowest_of, starts
 from tplan.engine.auto.instance.itinerary import Arc, Arcs, Commodity, Itinerary
-from tplan.engine.auto.instance.spectrum import Colours, Placement, Spectrum
+from tplan.engine.auto.instance.spectrum_use import Colours, Placement, SpectrumUse
 from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reach.budget import Reach
 
-_ROUTE_PATIENCE = 20_000
+_MAX_ROUTE_EXPANSIONS = 20_000
 
 _Coefficients = defaultdict[int, float]
 _Pipe = tuple[Route, int]
@@ -115,7 +115,7 @@ class CompactMip:
             pipe: [slot for slot, variable in lit.items() for _ in range(round(values[variable]))]
             for pipe, lit in self._lit.items()
         }
-        itineraries, spectrum = self.itineraries(values), Spectrum(self._problem.grid)
+        itineraries, spectrum = self.itineraries(values), SpectrumUse(self._problem.grid)
 
         # Routes with a limit go first, so that the others take only what is left.
         def from_pool(arc: Arc) -> Colours:
@@ -145,7 +145,7 @@ class CompactMip:
             shortest = {reach: reaches.shortest_route(a, b, reach) for reach in joining}
             found = list(dict.fromkeys(shortest.values()))
             if self._every_route or problem.singles:
-                found, complete = reaches.routes_between(a, b, allowance, _ROUTE_PATIENCE)
+                found, complete = reaches.routes_between(a, b, allowance, _MAX_ROUTE_EXPANSIONS)
                 if not complete:
                     raise TooLarge
             self._clock.check()
@@ -197,9 +197,9 @@ class CompactMip:
             self.program.add_row({**leaving[node], **entering[node]}, "=", 0)
             self.program.add_row({**leaving[node], self._facilities[node]: -amount}, "<", 0)
         self.km.setdefault(units[0], []).append(self._km_of(arcs))
-        if commodity.most_km < math.inf:
+        if commodity.max_km < math.inf:
             self.program.add_row(
-                self._km_of(arcs) or {self._facilities[source]: 0}, "<", commodity.most_km
+                self._km_of(arcs) or {self._facilities[source]: 0}, "<", commodity.max_km
             )
         return _Flow(arcs, amount)
 

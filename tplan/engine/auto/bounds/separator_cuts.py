@@ -10,7 +10,7 @@ from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Flags, Ints, islands_of, members_of
 from tplan.engine.auto.instance.cost_step import SolverScale
 
-_MOST_ROWS_PER_SOLVE = 200
+_MAX_ROWS_PER_SOLVE = 200
 # A node with a higher value counts as a site, when separators are looked for.
 _THRESHOLDS = (0.01, 0.01, 0.3, 0.01, 0.3, 0.6)
 
@@ -94,7 +94,7 @@ class Separators:
                 near = self._near_terminal[np.searchsorted(self._terminals, target)]
                 facing = near | beyond[beyond[:, target]].any(axis=0)
                 self._rows[tuple(np.flatnonzero(separator & facing).tolist())] = None
-            if is_site.any() and len(self._rows) > before + _MOST_ROWS_PER_SOLVE:
+            if is_site.any() and len(self._rows) > before + _MAX_ROWS_PER_SOLVE:
                 break
         return cut_off
 

@@ -15,7 +15,7 @@ import numpy as np
 from tplan.engine.auto.clock import Clock
 from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
 from tplan.engine.auto.instance.facilities import FacilityChoice
-from tplan.engine.auto.parameters import POOL, SUBGRADIENT, Climb
+from tplan.engine.auto.parameters import POOL, SUBGRADIENT, StepSchedule
 from tplan.engine.auto.pricing.auxiliary_graph import Chains
 from tplan.engine.auto.pricing.lagrangian import Lagrangian
 from tplan.engine.auto.pricing.multipliers import Multipliers
@@ -28,7 +28,9 @@ class Subgradient:
         problem = self._problem = lagrangian.problem
         self._lagrangian, self._clock = lagrangian, clock
         self._rack = problem.finite_rack
-        self._per_place = np.divide(1, self._rack, out=np.zeros(problem.size), where=self._rack > 0)
+        self._per_rack_place = np.divide(
+            1, self._rack, out=np.zeros(problem.size), where=self._rack > 0
+        )
         self._pace = 1.0
         self.restart()
         self._stops, self._rack_use_per_stop, self.typical_stop_price = self._scale()
@@ -36,7 +38,7 @@ class Subgradient:
     def restart(self) -> None:
         """Go back to the first prices: each site's cost spread evenly over its rack."""
         problem = self._problem
-        self._racks = self._mean_racks = problem.sites.cost * self._per_place
+        self._racks = self._mean_racks = problem.sites.cost * self._per_rack_place
         self._load = np.zeros(problem.size)
         self._opening = np.zeros(problem.size)
         self._closed = ~problem.sites.available
@@ -67,7 +69,7 @@ class Subgradient:
     @property
     def fill(self) -> Floats:
         """The share of each rack that the recent routings used."""
-        return self._load * self._per_place / (1 - SUBGRADIENT.momentum**self._steps or 1)
+        return self._load * self._per_rack_place / (1 - SUBGRADIENT.momentum**self._steps or 1)
 
     def binding_linking_rows(self) -> list[tuple[int, int]]:
         """The row owners and nodes whose stop prices are more than a trace."""
@@ -83,18 +85,20 @@ class Subgradient:
         twin.recent = deque(maxlen=1)
         return twin
 
-    def climb(self, choice: FacilityChoice, climb: Climb, seconds: float = math.inf) -> None:
+    def run(
+        self, choice: FacilityChoice, schedule: StepSchedule, seconds: float = math.inf
+    ) -> None:
         """Once half of `seconds` is gone, the steps shrink fast enough to end in time."""
         self._closed = choice.closed
         self._keep(~choice.closed[self._keys % self._problem.size])
         began = self._clock.seconds_left()
-        for step in range(climb.steps):
+        for step in range(schedule.steps):
             self._clock.check()
             spent = began - self._clock.seconds_left() if seconds < math.inf else 0
             if spent >= seconds:
                 break
-            progress = max(step / max(climb.steps - 1, 1), 2 * spent / seconds - 1)
-            size = climb.first_size * (climb.last_size / climb.first_size) ** progress
+            progress = max(step / max(schedule.steps - 1, 1), 2 * spent / seconds - 1)
+            size = schedule.first_size * (schedule.last_size / schedule.first_size) ** progress
             self._steps += 1
             self._route()
             self._reprice(choice, size * self.typical_stop_price * self._pace)
@@ -116,10 +120,10 @@ class Subgradient:
             rack_use += chains.rack_use().sum()
             segment = max(segment, batch.options[0].cost)
         per_stop = rack_use / stops if stops else 2.0
-        most_sharers = max(
+        max_sharers = max(
             min(stops * SUBGRADIENT.share_of_stops_per_site, problem.counts.sum() / 2), 1
         )
-        sharers = np.minimum(problem.rack / per_stop, most_sharers)[problem.sites.available]
+        sharers = np.minimum(problem.rack / per_stop, max_sharers)[problem.sites.available]
         shares = problem.sites.cost[problem.sites.available] / np.maximum(sharers, 1)
         share = float(np.median(shares[shares > 0])) if shares.any() else 0.0
         return max(stops, 1), per_stop, max(share, segment / 10) or 1.0
@@ -153,14 +157,14 @@ class Subgradient:
         visited = [c.row_owners.astype(np.int64) * size + c.visits[1] for c in found]
         keys = np.sort(np.concatenate([self._keys[:0], *visited]))
         keys = keys[np.diff(keys, prepend=-1) > 0]
-        places = np.searchsorted(self._keys, keys)
-        new = np.append(self._keys, -1)[places] != keys
-        at = places[new]
+        indexes = np.searchsorted(self._keys, keys)
+        new = np.append(self._keys, -1)[indexes] != keys
+        at = indexes[new]
         self._keys = np.insert(self._keys, at, keys[new])
         self._stop_prices = np.insert(self._stop_prices, at, 0)
         self._mean_stop_prices = np.insert(self._mean_stop_prices, at, 0)
         self._use = np.insert(self._use, at, 0) * SUBGRADIENT.momentum
-        self._use[places + np.cumsum(new) - new] += 1 - SUBGRADIENT.momentum
+        self._use[indexes + np.cumsum(new) - new] += 1 - SUBGRADIENT.momentum
         load = sum((chains.rack_use() for chains in found), np.zeros(size))
         self._load = SUBGRADIENT.momentum * self._load + (1 - SUBGRADIENT.momentum) * load
 
@@ -173,7 +177,7 @@ class Subgradient:
             SUBGRADIENT.rack_pace * step / self._rack_use_per_stop,
         )
         raised_stops = self._stop_prices + step * self._use
-        raised_racks = self._racks + rack_step * self._load * self._per_place
+        raised_racks = self._racks + rack_step * self._load * self._per_rack_place
         opening = np.where(choice.opened, 1, self._opening)
         for newton_step in range(SUBGRADIENT.newton_steps + 1):
             self._stop_prices = np.maximum(raised_stops - step * opening[nodes], 0)

@@ -39,11 +39,11 @@ class ArcTable:
     def at(self, tails: Ints, heads: Ints) -> Floats:
         if self.dense:
             return self._matrix[tails, heads]
-        places = self.places(tails, heads)
-        is_arc = self._keys[places] == tails.astype(np.int64) * self.size + heads
-        return np.where(is_arc, self._padded[places], np.inf)
+        indexes = self.indexes_of(tails, heads)
+        is_arc = self._keys[indexes] == tails.astype(np.int64) * self.size + heads
+        return np.where(is_arc, self._padded[indexes], np.inf)
 
-    def places(self, tails: Ints, heads: Ints) -> Ints:
+    def indexes_of(self, tails: Ints, heads: Ints) -> Ints:
         """Where these arcs stand among all."""
         return np.searchsorted(self._keys, tails.astype(np.int64) * self.size + heads)
 

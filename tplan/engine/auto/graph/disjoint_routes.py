@@ -12,7 +12,7 @@ from collections.abc import Container
 from tplan.engine.auto.graph.topology import Route, Topology
 
 _NO_LINK = -1
-_MOST_NODES_AROUND = 100
+_MAX_NODES_AROUND = 100
 
 
 def disjoint_routes(
@@ -55,7 +55,7 @@ def km_around(topology: Topology, link: int) -> float:
     heap = [(0.0, start)]
     while heap:
         km, node = heapq.heappop(heap)
-        if node == end or len(settled) == _MOST_NODES_AROUND:
+        if node == end or len(settled) == _MAX_NODES_AROUND:
             return km
         if node not in settled:
             settled.add(node)

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from tplan.engine.auto.graph.arrays import Floats, Ints
 from tplan.engine.auto.parameters import SIZES
 
-_MOST_DISTANCES_KEPT = 4_200_000
+_MAX_DISTANCES_KEPT = 4_200_000
 
 
 class ShortestPaths:
@@ -23,7 +23,7 @@ class ShortestPaths:
         pairs = np.array(list(link_between), dtype=np.int32).reshape(-1, 2)
         weights = np.array([lengths[link] for link in link_between.values()], dtype=float)
         self._graph = csr_array((weights, (pairs[:, 0], pairs[:, 1])), shape=(size, size))
-        self._tree = lru_cache(_MOST_DISTANCES_KEPT // size)(self._grow_tree)
+        self._tree = lru_cache(_MAX_DISTANCES_KEPT // size)(self._grow_tree)
 
     def to(self, node: int) -> Floats:
         """The distance from every node to this one."""
@@ -35,8 +35,8 @@ class ShortestPaths:
     def at(self, starts: Ints, ends: Ints) -> Floats:
         distances, order = np.empty(len(starts)), np.argsort(starts, kind="stable")
         nodes, firsts = np.unique(starts[order], return_index=True)
-        for node, places in zip(nodes, np.split(order, firsts[1:]), strict=False):
-            distances[places] = self.to(node)[ends[places]]
+        for node, indexes in zip(nodes, np.split(order, firsts[1:]), strict=False):
+            distances[indexes] = self.to(node)[ends[indexes]]
         return distances
 
     def block(self, rows: Ints, columns: Ints) -> Floats:

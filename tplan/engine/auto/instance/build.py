@@ -42,8 +42,8 @@ def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Prob
     rack = _usable_rack(limits - installed_rack_use, commodities)
     # A rack's index among the resources is its node's.
     sites = [
-        Facility(price, {node: places} if 0 < places < math.inf else {}, places > 0)
-        for node, (price, places) in enumerate(zip(site_prices, rack.tolist(), strict=True))
+        Facility(price, {node: room} if 0 < room < math.inf else {}, room > 0)
+        for node, (price, room) in enumerate(zip(site_prices, rack.tolist(), strict=True))
     ]
     return Problem(
         spec=spec,
@@ -62,7 +62,7 @@ def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Prob
     )
 
 
-def most_km(latency_ms: float | None) -> float:
+def max_km(latency_ms: float | None) -> float:
     return math.inf if latency_ms is None else (latency_ms + _LATENCY_TOLERANCE_MS) / MS_PER_KM
 
 
@@ -83,7 +83,7 @@ def _commodities(
     units: dict[_CommodityKey, list[int]] = {}
     for demand, run in groupby(range(len(traffic.wanted)), traffic.wanted.__getitem__):
         a, b = sorted((topology.node_index[demand.source], topology.node_index[demand.target]))
-        limits = topology.links_touching(demand.avoid), most_km(demand.max_latency_ms)
+        limits = topology.links_touching(demand.avoid), max_km(demand.max_latency_ms)
         key = a, b, options[demand.gbps], demand.protection, *limits
         units.setdefault(key, []).extend(run)
     # Pricing by matrices knows one chain a lightpath, over any route within reach.
@@ -105,11 +105,11 @@ def useful_options(
     """Cheapest first, less those that another replaces at no more cost."""
     options = []
     for kind, transponder in enumerate(catalogue):
-        for place, mode in enumerate(transponder.modes):
+        for index, mode in enumerate(transponder.modes):
             carriers, reach = mode.channels_for(gbps), reaches.of_mode[mode]
             width = spec.network.width(mode.ghz)
             cost = float(carriers * pair_costs[kind])
-            options.append(SegmentOption(kind, place, reach, carriers, width, cost))
+            options.append(SegmentOption(kind, index, reach, carriers, width, cost))
     useful: list[SegmentOption] = []
     for option in sorted(options, key=lambda o: (o.cost, o.spectrum_use, -o.reach.number)):
         if not any(other.replaces(option) for other in useful):

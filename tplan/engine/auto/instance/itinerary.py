@@ -105,7 +105,7 @@ class Commodity:
     protection: Protection
     banned: frozenset[int]
     """The links that neither chain may use."""
-    most_km: float
+    max_km: float
     """Of each chain: inf without a limit on latency."""
     priced_singly: bool
     """Its rules are beyond the arrays, so it is searched for link by link."""
@@ -122,7 +122,7 @@ class Commodity:
 
     @property
     def is_limited(self) -> bool:
-        return bool(self.banned) or self.most_km < math.inf
+        return bool(self.banned) or self.max_km < math.inf
 
     @property
     def chain_count(self) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 
 from tplan.engine.auto.instance.itinerary import Arc, Arcs, Itinerary, SegmentOption
 from tplan.engine.auto.instance.problem import Problem
-from tplan.engine.auto.instance.spectrum import Colours, Placement
+from tplan.engine.auto.instance.spectrum_use import Colours, Placement
 from tplan.engine.costing import costed_design
 from tplan.engine.packed import PackedDesign, Run
 from tplan.model import Chain, Demand, Design, Lightpath, Mode, Requirement, Segment
@@ -27,8 +27,8 @@ def to_design(problem: Problem, placements: Sequence[Placement]) -> PackedDesign
         later_channels = (
             channel
             for unit in later
-            for place in order
-            for channel in _channels(problem, placed[unit], place)
+            for index in order
+            for channel in _channels(problem, placed[unit], index)
         )
         numbers = array("d" if problem.spec.network.spectrum else "i", later_channels)
         runs.append(Run(lightpath, numbers or ()))
@@ -44,11 +44,11 @@ def _to_lightpath(
     topology, arcs = problem.topology, placement.itinerary.arcs
     way = 1 if topology.nodes[arcs[0].start].id == demand.source else -1
 
-    def segment(place: int) -> Segment:
-        arc = arcs[place]
+    def segment(index: int) -> Segment:
+        arc = arcs[index]
         nodes = topology.nodes_along(arc.start, arc.route)
         kind, spectrum = problem.catalogue[arc.option.kind], problem.spec.network.spectrum
-        channels = _channels(problem, placement, place)
+        channels = _channels(problem, placement, index)
         return Segment(
             route=tuple(topology.nodes[node].id for node in nodes[::way]),
             links=tuple(topology.links[link].id for link in arc.route[::way]),
@@ -59,8 +59,8 @@ def _to_lightpath(
             ghz=plain(arc.option.width * exact(spectrum.step_ghz)) if spectrum else None,
         )
 
-    def km_of(places: range) -> float:
-        return sum(topology.km_of(arcs[place].route) for place in places) if places else math.inf
+    def km_of(indexes: range) -> float:
+        return sum(topology.km_of(arcs[index].route) for index in indexes) if indexes else math.inf
 
     middle = len(placement.itinerary.chains[0])
     # The shorter chain is the working one.
@@ -97,11 +97,11 @@ def _safest_mode(problem: Problem, arc: Arc, gbps: float | None) -> Mode:
     return max([chosen, *alike], key=lambda mode: rules.spare_db(mode, links))
 
 
-def _channels(problem: Problem, placement: Placement, place: int) -> tuple[Any, ...]:
+def _channels(problem: Problem, placement: Placement, index: int) -> tuple[Any, ...]:
     """The wavelengths of one segment, or on a flexible grid its centre frequencies."""
-    firsts = sorted(placement.colours[place])
+    firsts = sorted(placement.colours[index])
     if spectrum := problem.spec.network.spectrum:
-        width = placement.itinerary.arcs[place].option.width
+        width = placement.itinerary.arcs[index].option.width
         return tuple([spectrum.centre_thz(first, width) for first in firsts])
     return tuple([first + 1 for first in firsts])
 

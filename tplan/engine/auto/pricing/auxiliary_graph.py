@@ -176,12 +176,12 @@ class AuxiliaryChains(Chains):
 
     @cached_property
     def visits(self) -> tuple[Ints, Ints, Ints]:
-        rows, places = np.nonzero(self.stops >= 0)
+        rows, indexes = np.nonzero(self.stops >= 0)
         rack_use = np.array([option.rack_use for option in self.batch.options])
         if rack_use.min() == rack_use.max():
-            return rows, self.stops[rows, places], np.full(len(rows), 2 * rack_use[0])
+            return rows, self.stops[rows, indexes], np.full(len(rows), 2 * rack_use[0])
         taken = rack_use[self._legs[1]]
-        return rows, self.stops[rows, places], taken[rows, places] + taken[rows, places + 1]
+        return rows, self.stops[rows, indexes], taken[rows, indexes] + taken[rows, indexes + 1]
 
     def itineraries(
         self, rows: Ints, arc: Callable[[int, int, SegmentOption], Arc]

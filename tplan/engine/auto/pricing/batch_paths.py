@@ -218,11 +218,11 @@ def _trace(
         for last in (True, False):
             local = np.flatnonzero(depths == depth if last else depths > depth)
             rows = columns[local]
-            places = sites_used[rows] - depth
+            indexes = sites_used[rows] - depth
             totals = labels.take(local, axis=1)
             if last:
                 totals += to_end.take(batch.target_columns[rows], axis=1)
             else:
-                totals += legs.between.take(stops[rows, places - 1], axis=1)
-            stops[rows, places] = totals.argmin(axis=0)
+                totals += legs.between.take(stops[rows, indexes - 1], axis=1)
+            stops[rows, indexes] = totals.argmin(axis=0)
     return stops

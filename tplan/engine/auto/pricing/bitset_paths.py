@@ -20,8 +20,8 @@ from tplan.engine.auto.reach.budget import Reach
 
 _BITS = 62
 # Powers of two leave different remainders by 67, which tells a lone bit's place.
-_PLACE_OF_BIT = np.zeros(67, dtype=np.int64)
-_PLACE_OF_BIT[[2**place % 67 for place in range(_BITS)]] = range(_BITS)
+_INDEX_OF_BIT = np.zeros(67, dtype=np.int64)
+_INDEX_OF_BIT[[2**position % 67 for position in range(_BITS)]] = range(_BITS)
 _INF = float("inf")
 
 
@@ -154,7 +154,7 @@ def _greedy(graph: _Graph, source: int, target: int, to_go: Floats) -> float:
                 bits = graph.within[option, start, word] & graph.wanted[word]
                 while bits:
                     bit = bits & -bits
-                    other, bits = word * _BITS + _PLACE_OF_BIT[bit % 67], bits ^ bit
+                    other, bits = word * _BITS + _INDEX_OF_BIT[bit % 67], bits ^ bit
                     stopped = _stopping(graph, option, other, arriving)
                     price = min(price, _finishing(graph, (other, word, bit), stopped, target))
                     if stopped + to_go[other] < least and to_go[other] < to_go[start]:
@@ -191,7 +191,7 @@ def _search(
                 work.unvisited[option, word] ^= bits
             while bits:
                 bit = bits & -bits
-                other, bits = word * _BITS + _PLACE_OF_BIT[bit % 67], bits ^ bit
+                other, bits = word * _BITS + _INDEX_OF_BIT[bit % 67], bits ^ bit
                 if target < 0 and node != source:
                     work.regenerated[other] = min(work.regenerated[other], arriving)
                 label = _stopping(graph, option, other, arriving)
@@ -232,26 +232,26 @@ def _finishing(graph: _Graph, stop: tuple[int, int, int], label: float, target: 
 
 @callee
 def _push(work: _Work, size: int, key: float, entry: int) -> int:
-    place = size
-    while place and key < work.keys[(place - 1) >> 1]:
-        parent = (place - 1) >> 1
-        work.keys[place], work.leaving[place], place = (
+    position = size
+    while position and key < work.keys[(position - 1) >> 1]:
+        parent = (position - 1) >> 1
+        work.keys[position], work.leaving[position], position = (
             work.keys[parent],
             work.leaving[parent],
             parent,
         )
-    work.keys[place], work.leaving[place] = key, entry
+    work.keys[position], work.leaving[position] = key, entry
     return size + 1
 
 
 @callee
 def _pop(work: _Work, size: int) -> int:
-    size, place, child = size - 1, 0, 1
+    size, position, child = size - 1, 0, 1
     while child < size:
         child += child + 1 < size and work.keys[child + 1] < work.keys[child]
         if work.keys[child] >= work.keys[size]:
             break
-        work.keys[place], work.leaving[place] = work.keys[child], work.leaving[child]
-        place, child = child, 2 * child + 1
-    work.keys[place], work.leaving[place] = work.keys[size], work.leaving[size]
+        work.keys[position], work.leaving[position] = work.keys[child], work.leaving[child]
+        position, child = child, 2 * child + 1
+    work.keys[position], work.leaving[position] = work.keys[size], work.leaving[size]
     return size

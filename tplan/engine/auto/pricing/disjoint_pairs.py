@@ -65,9 +65,9 @@ def cheapest(
     steps[0], steps[1] = 2, 0  # The first free place, and the searches made.
     labels.contested[:] = 0
     estimate_tolls(request, labels)
-    twins = chains == 2 and _has_one_tariff(request)
-    least = estimate_stops(request, labels, 0, ceiling, twins)
-    if least >= 0 and chains == 2 and not twins:
+    same_prices = chains == 2 and _share_stop_prices(request)
+    least = estimate_stops(request, labels, 0, ceiling, same_prices)
+    if least >= 0 and chains == 2 and not same_prices:
         least = (
             estimate_stops(request, labels, 1, ceiling - least, False) if least < _INF else least
         )
@@ -90,7 +90,7 @@ def cheapest(
                     _contest(request, rules, labels, steps, cases[case, 1 - side])
                     most = upper - prices[case, 1 - side]
                     prices[case, side], cases[case, side] = _search(
-                        request, labels, steps, 0 if twins else side, banned, most
+                        request, labels, steps, 0 if same_prices else side, banned, most
                     )
             cases[case, _IS_OPEN] = 1
         solved, case, lower = made, -1, _INF
@@ -111,7 +111,12 @@ def cheapest(
             _ban_risks_of(request, rules, steps, cases[case, 1 - side], banned)
             labels.contested[:] = 0
             price, chain = _search(
-                request, labels, steps, 0 if twins else side, banned, upper - prices[case, 1 - side]
+                request,
+                labels,
+                steps,
+                0 if same_prices else side,
+                banned,
+                upper - prices[case, 1 - side],
             )
             if chain >= 0:
                 upper = price + prices[case, 1 - side]
@@ -129,7 +134,7 @@ def cheapest(
 
 
 @callee
-def _has_one_tariff(request: Request) -> bool:
+def _share_stop_prices(request: Request) -> bool:
     """Whether both chains pay the same for their stops, and so can share their estimates."""
     stops, node = request.stop_prices, request.stop_prices.shape[1] - 1
     while node >= 0 and stops[0, node] == stops[1, node]:
@@ -146,15 +151,15 @@ def _search(
     steps[1] = NO_ROOM if last == NO_ROOM else steps[1] + 1
     if last < 0:
         return _INF, NO_CHAIN
-    chain = place = steps[0]
+    chain = position = steps[0]
     label = last
     while label >= 0:
-        place += 1
-        if place >= len(steps):
+        position += 1
+        if position >= len(steps):
             steps[1] = NO_ROOM
             return _INF, NO_CHAIN
-        steps[place], label = labels.whole[label, STEP], labels.whole[label, PARENT]
-    steps[0], steps[chain] = place + 1, place - chain
+        steps[position], label = labels.whole[label, STEP], labels.whole[label, PARENT]
+    steps[0], steps[chain] = position + 1, position - chain
     return labels.real[last, PRICE], chain
 
 
@@ -190,9 +195,9 @@ def _shared_risk(
 ) -> int:
     """The most urgent of those that both chains run, or -1. Overwrites `used`."""
     used[:] = 0
-    for place in range(second + 1, second + 1 + steps[second]):
-        if steps[place] >= 0:
-            used[steps[place]] = 1
+    for position in range(second + 1, second + 1 + steps[second]):
+        if steps[position] >= 0:
+            used[steps[position]] = 1
     chosen, urgency = -1, -_INF
     for link in steps[first + 1 : first + 1 + steps[first]]:
         if link >= 0 and rules.urgency[link] > urgency:
@@ -204,8 +209,8 @@ def _shared_risk(
 
 @callee
 def _risk_in_use(request: Request, rules: Rules, link: int, used: Ints) -> int:
-    for place in range(rules.link_risk_firsts[link], rules.link_risk_firsts[link + 1]):
-        risk = rules.link_risks[place]
+    for position in range(rules.link_risk_firsts[link], rules.link_risk_firsts[link + 1]):
+        risk = rules.link_risks[position]
         for member in range(rules.risk_firsts[risk], rules.risk_firsts[risk + 1]):
             if used[rules.risk_links[member]] and _counts(request, rules, risk):
                 return int(risk)
@@ -214,16 +219,16 @@ def _risk_in_use(request: Request, rules: Rules, link: int, used: Ints) -> int:
 
 @callee
 def _ban_risks_of(request: Request, rules: Rules, steps: Ints, chain: int, banned: Ints) -> None:
-    for place in range(chain + 1, chain + 1 + steps[chain]):
-        if steps[place] >= 0:
-            _ban_risks_at(request, rules, steps[place], banned)
+    for position in range(chain + 1, chain + 1 + steps[chain]):
+        if steps[position] >= 0:
+            _ban_risks_at(request, rules, steps[position], banned)
 
 
 @callee
 def _ban_risks_at(request: Request, rules: Rules, link: int, banned: Ints) -> None:
-    for place in range(rules.link_risk_firsts[link], rules.link_risk_firsts[link + 1]):
-        if _counts(request, rules, rules.link_risks[place]):
-            _ban_risk(rules, rules.link_risks[place], banned)
+    for position in range(rules.link_risk_firsts[link], rules.link_risk_firsts[link + 1]):
+        if _counts(request, rules, rules.link_risks[position]):
+            _ban_risk(rules, rules.link_risks[position], banned)
 
 
 @callee

@@ -41,9 +41,9 @@ class KnownRoutes:
         item, topology = self._problem.commodities[commodity], self._problem.topology
         at_risk = topology.links_failing_with(route, item.protection, (item.source, item.target))
         others = self._routes.get((commodity, 1 - side), [])
-        apart = [place for place, other in enumerate(others) if at_risk.isdisjoint(other)]
+        apart = [index for index, other in enumerate(others) if at_risk.isdisjoint(other)]
         partners = self.slots.partners[commodity]
-        partners[side, slot] = sum(1 << place for place in apart)
+        partners[side, slot] = sum(1 << index for index in apart)
         partners[1 - side] &= ~(1 << slot)
         partners[1 - side, apart] |= 1 << slot
 

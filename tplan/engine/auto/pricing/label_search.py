@@ -39,7 +39,7 @@ class Request(NamedTuple):
     target: int
     options: Floats
     """A row for each: the number of its reach, rack use, spectrum use and cost."""
-    most_km: float
+    max_km: float
     km_to_go: Floats
     stop_prices: Floats
     """A row for each chain: inf where it may not regenerate."""
@@ -77,7 +77,7 @@ class Labels(NamedTuple):
 
 @callee
 def estimate_stops(
-    request: Request, labels: Labels, side: int, ceiling: float, twins: bool
+    request: Request, labels: Labels, side: int, ceiling: float, same_prices: bool
 ) -> float:
     """Fill in `onward`, and return the least that a chain costs, or NO_ROOM.
 
@@ -92,19 +92,19 @@ def estimate_stops(
     racks, stops = request.rack_prices, request.stop_prices[side]
     while node >= 0:
         onwards = reached[node] + options[0, 3]
-        if onwards + (min(onwards, least) if twins else 0.0) >= ceiling:
+        if onwards + (min(onwards, least) if same_prices else 0.0) >= ceiling:
             break
         for option in range(len(options)):
-            reach, places = int(options[option, 0]), options[option, 1]
+            reach, rack_use = int(options[option, 0]), options[option, 1]
             first, last = request.near_firsts[reach, node], request.near_firsts[reach, node + 1]
             if labels.sizes[0] + last - first > len(labels.heap):
                 return NO_ROOM
-            rack_price = places * racks[node] if node != request.target else 0.0
+            rack_price = rack_use * racks[node] if node != request.target else 0.0
             onward[option, node] = reached[node] + rack_price
             price = onward[option, node] + options[option, 3]
             for other in request.near_nodes[first:last]:
                 if price < reached[other]:
-                    total = price + places * racks[other] + stops[other]
+                    total = price + rack_use * racks[other] + stops[other]
                     if other == request.source:
                         least = reached[other] = price
                     elif total < reached[other]:
@@ -148,9 +148,9 @@ def explore(request: Request, labels: Labels, side: int, banned: Ints, ceiling: 
             for option in range(len(options)):
                 launch = price + options[option, 3]
                 if under_way:
-                    places = options[whole[label, OPTION], 1] + options[option, 1]
-                    launch += request.stop_prices[side, node] + places * request.rack_prices[node]
-                    launch = launch if places <= request.room[node] else _INF
+                    rack_use = options[whole[label, OPTION], 1] + options[option, 1]
+                    launch += request.stop_prices[side, node] + rack_use * request.rack_prices[node]
+                    launch = launch if rack_use <= request.room[node] else _INF
                 step = (node, option, label, -1 - option)
                 _push(request, labels, side, step, (launch, km), ceiling)
         if label >= 0:
@@ -187,7 +187,7 @@ def _push(
         used[label, resource] = before
     reach = int(request.options[option, 0])
     room = room_left(request.budgets, reach, used, label)
-    if room < 0 or journey > request.most_km:
+    if room < 0 or journey > request.max_km:
         return
     stairs, stair = labels.stairs[side, option, node], 0
     if stairs[0, 0] == _UNBUILT:
@@ -239,7 +239,7 @@ def _is_beaten(
     price, km = amounts
     while rival >= 0 and not (
         labels.real[rival, PRICE] <= price
-        and (request.most_km == _INF or labels.real[rival, KM] <= km)
+        and (request.max_km == _INF or labels.real[rival, KM] <= km)
         and uses_no_more(labels.used, rival, label)
     ):
         rival = labels.whole[rival, RIVAL]
@@ -262,30 +262,30 @@ def _insert(
     step: tuple[int, int, int, int],
     amounts: tuple[float, float, float, float],
 ) -> None:
-    label, place = labels.sizes[0], labels.sizes[1]
-    labels.sizes[0], labels.sizes[1] = label + 1, place + 1
+    label, position = labels.sizes[0], labels.sizes[1]
+    labels.sizes[0], labels.sizes[1] = label + 1, position + 1
     real, whole = labels.real[label], labels.whole[label]
     real[KEY], real[JOURNEY], real[PRICE], real[KM] = amounts
     whole[NODE], whole[OPTION], whole[PARENT], whole[STEP] = step
-    while place and _precedes(labels.real, label, labels.heap[(place - 1) // 2]):
-        labels.heap[place] = labels.heap[(place - 1) // 2]
-        place = (place - 1) // 2
-    labels.heap[place] = label
+    while position and _precedes(labels.real, label, labels.heap[(position - 1) // 2]):
+        labels.heap[position] = labels.heap[(position - 1) // 2]
+        position = (position - 1) // 2
+    labels.heap[position] = label
 
 
 @callee
 def _pop(labels: Labels) -> int:
     labels.sizes[1] -= 1
-    heap, size, place = labels.heap, labels.sizes[1], 0
+    heap, size, position = labels.heap, labels.sizes[1], 0
     label = heap[0]
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
+    while 2 * position + 1 < size:
+        child = 2 * position + 1
         if child + 1 < size and _precedes(labels.real, heap[child + 1], heap[child]):
             child += 1
         if not _precedes(labels.real, heap[child], heap[size]):
             break
-        heap[place], place = heap[child], child
-    heap[place] = heap[size]
+        heap[position], position = heap[child], child
+    heap[position] = heap[size]
     return int(label)
 
 

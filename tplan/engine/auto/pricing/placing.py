@@ -101,17 +101,17 @@ def place_sites(
             if totals[row] < _INF:
                 route = commodity, side, chosen[1] if side else chosen[0]
                 slots.last_used[route] = now
-                place = _list_positions(walks, slots, route, listed, prices, work)
-                _sweep(walks, prices, side, work, place)
-                while place:
-                    segment, start = segments[count], work.previous[place, 0]
+                index = _list_positions(walks, slots, route, listed, prices, work)
+                _sweep(walks, prices, side, work, index)
+                while index:
+                    segment, start = segments[count], work.previous[index, 0]
                     segment[ROW], segment[SIDE], segment[OPTION] = (
                         row,
                         side,
-                        work.previous[place, 1],
+                        work.previous[index, 1],
                     )
-                    segment[START], segment[END] = work.positions[start], work.positions[place]
-                    place, count = start, count + 1
+                    segment[START], segment[END] = work.positions[start], work.positions[index]
+                    index, count = start, count + 1
             _set_stop_prices(prices, side, owners[row, side], 0.0)
     return count
 
@@ -136,19 +136,19 @@ def price_through(
             for slot in range(len(alone[0])):
                 last = _list_positions(walks, slots, (commodity, side, slot), listed, prices, work)
                 alone[side, slot] = _sweep(walks, prices, side, work, last)
-                for place in range(last):
-                    forward[side, slot, place] = work.arriving[place]
+                for index in range(last):
+                    forward[side, slot, index] = work.arriving[index]
         for side in range(sides):
             _best_partners(slots.partners[commodity, side], alone[1 - side], sides, others[side])
             for slot in range(len(alone[0]) if others[side].min() < _INF else 0):
                 last = _list_positions(walks, slots, (commodity, side, slot), listed, prices, work)
-                for place in range((last + 1) // 2):
-                    mirror, position = last - place, work.positions[place]
-                    work.positions[place], work.positions[mirror] = work.positions[mirror], position
+                for index in range((last + 1) // 2):
+                    mirror, position = last - index, work.positions[index]
+                    work.positions[index], work.positions[mirror] = work.positions[mirror], position
                 _sweep(walks, prices, side, work, last)
-                for place in range(1, last):
-                    rank = rank_of[walks.nodes[work.positions[place]]]
-                    total = work.arriving[place] + forward[side, slot, last - place]
+                for index in range(1, last):
+                    rank = rank_of[walks.nodes[work.positions[index]]]
+                    total = work.arriving[index] + forward[side, slot, last - index]
                     if rank >= 0 and total + others[side, slot] < through[rank, row]:
                         through[rank, row] = total + others[side, slot]
 
@@ -179,11 +179,11 @@ def _list_positions(
         count += listed[walks.nodes[position]]
     work.positions[count], toll = last, 0.0
     work.tolls[0] = 0.0
-    for place in range(1, count + 1 if len(prices.links) else 0):
-        for position in range(work.positions[place - 1] + 1, work.positions[place] + 1):
-            work.tolls[place, 0] = toll + prices.links[walks.links[position]]
-            toll = work.tolls[place, 0] + prices.transits[walks.nodes[position]]
-        work.tolls[place, 1] = toll
+    for index in range(1, count + 1 if len(prices.links) else 0):
+        for position in range(work.positions[index - 1] + 1, work.positions[index] + 1):
+            work.tolls[index, 0] = toll + prices.links[walks.links[position]]
+            toll = work.tolls[index, 0] + prices.transits[walks.nodes[position]]
+        work.tolls[index, 1] = toll
     return count
 
 
@@ -193,33 +193,33 @@ def _sweep(walks: Walks, prices: Prices, side: int, work: Work, last: int) -> fl
     options, positions, has_tolls = prices.options, work.positions, len(prices.links) > 0
     for option in range(len(options)):
         work.leaving[0, option], work.best_start[option] = 0.0, 0
-    for place in range(1, last + 1):
-        here, least = positions[place], _INF
-        rack_price = prices.racks[walks.nodes[here]] if place < last else 0.0
+    for index in range(1, last + 1):
+        here, least = positions[index], _INF
+        rack_price = prices.racks[walks.nodes[here]] if index < last else 0.0
         for option in range(len(options)):
             start, reach = work.best_start[option], int(options[option, 0])
             if not _fits(walks, positions[start], here, reach):
-                start = earlier = place - 1
+                start = earlier = index - 1
                 while earlier >= 0 and _fits(walks, positions[earlier], here, reach):
                     if work.leaving[earlier, option] < work.leaving[start, option]:
                         start = earlier
                     earlier -= 1
                 work.best_start[option] = start
-                if earlier == place - 1:
+                if earlier == index - 1:
                     continue
             total = work.leaving[start, option] + options[option, 3]
             total += options[option, 1] * rack_price
-            total += options[option, 2] * work.tolls[place, 0] if has_tolls else 0.0
+            total += options[option, 2] * work.tolls[index, 0] if has_tolls else 0.0
             if total < least:
-                least, work.previous[place, 0], work.previous[place, 1] = total, start, option
-        work.arriving[place] = least
+                least, work.previous[index, 0], work.previous[index, 1] = total, start, option
+        work.arriving[index] = least
         least += prices.stops[side, walks.nodes[here]]
         for option in range(len(options)):
             leaving = least + options[option, 1] * rack_price
-            leaving -= options[option, 2] * work.tolls[place, 1] if has_tolls else 0.0
-            work.leaving[place, option] = leaving
+            leaving -= options[option, 2] * work.tolls[index, 1] if has_tolls else 0.0
+            work.leaving[index, option] = leaving
             if leaving <= work.leaving[work.best_start[option], option]:
-                work.best_start[option] = place
+                work.best_start[option] = index
     return float(work.arriving[last]) if last else _INF
 
 

@@ -9,7 +9,7 @@ from tplan.engine.auto.instance.problem import Problem
 from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.pricing.auxiliary_graph import RoutePrices
-from tplan.engine.auto.reach.cheapest_routes import Labels, route_trees
+from tplan.engine.auto.reach.cheapest_routes import RouteLabels, route_trees
 
 
 class PricedRoutes:
@@ -33,7 +33,7 @@ class PricedRoutes:
             self._last_label[:, own] = trees.last_label[rows, :, heads].T + made
             parts.append((trees.labels.parent + made, trees.labels.link))
             made += len(trees.labels.link)
-        self._labels = Labels(*map(np.concatenate, zip(*parts, strict=True)))
+        self._labels = RouteLabels(*map(np.concatenate, zip(*parts, strict=True)))
 
     def tables(self, unpriced: RoutePrices) -> RoutePrices:
         """The tables of `free_routes`, with these prices in them."""
@@ -43,15 +43,15 @@ class PricedRoutes:
         }
 
     def arc(self, start: int, end: int, option: SegmentOption) -> Arc:
-        place = self._problem.within_reach.places(np.array(start), np.array(end))
-        label = self._last_label.item(self._problem.reaches.index(option.reach), place)
+        index = self._problem.within_reach.indexes_of(np.array(start), np.array(end))
+        label = self._last_label.item(self._problem.reaches.index(option.reach), index)
         return Arc(start, end, option, self._labels.route(label))
 
     def routes(self, starts: Ints, ends: Ints, reach_numbers: Ints) -> Ints:
         """A row for each segment: its links from its end back to its start, and then -1."""
-        places = self._problem.within_reach.places(starts, ends)
+        indexes = self._problem.within_reach.indexes_of(starts, ends)
         rows = np.searchsorted(self._numbers, reach_numbers)
-        labels, columns = self._last_label[rows, places], []
+        labels, columns = self._last_label[rows, indexes], []
         while ((links := self._labels.link[labels]) >= 0).any():
             columns.append(links)
             labels = np.where(links >= 0, self._labels.parent[labels], labels)

@@ -115,10 +115,10 @@ class RoutePool:
         lengths = known.slots.lengths[batch.members]
         segments = np.empty((lengths.max(axis=2).sum(), 5), dtype=np.int64)
         known.now += 1
-        place = placing.place_sites.sized(100 * lengths.sum() * len(batch.options))
+        kernel = placing.place_sites.sized(100 * lengths.sum() * len(batch.options))
         given = self._kernel_prices(batch, prices)
         work = Work.empty(known.slots, len(batch.options))
-        count = place(known.walks, known.slots, owners, given, work, (totals, segments), known.now)
+        count = kernel(known.walks, known.slots, owners, given, work, (totals, segments), known.now)
         return PooledChains(
             batch, totals, prices.racks, owners, known.walks, segments[:count].copy()
         )
@@ -153,7 +153,7 @@ class RoutePool:
         for row, ceiling, (index, found) in zip(rows.tolist(), ceilings, searches, strict=True):
             lower[row] = found.lower
             is_open = found.lower < min(found.price, ceiling) * (1 - _TIE)
-            if is_open and self._splits[index] < POOL.most_splits:
+            if is_open and self._splits[index] < POOL.max_splits:
                 self._splits[index], unfinished = 2 * self._splits[index], True
         return lower, self.known(batch, prices), unfinished
 
@@ -174,7 +174,7 @@ class RoutePool:
         unusable = item.banned | self._problem.reach.unusable_links
         by_node = item.protection == "node"
         routes = disjoint_routes(topology, item.source, item.target, unusable, by_node)
-        if item.protected and all(topology.km_of(route) <= item.most_km for route in routes):
+        if item.protected and all(topology.km_of(route) <= item.max_km for route in routes):
             self._known.add(index, routes)
 
     def _kernel_prices(self, batch: Batch, prices: Multipliers) -> Prices:

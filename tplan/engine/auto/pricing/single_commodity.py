@@ -72,7 +72,7 @@ class SingleSearch:
             commodity.source,
             commodity.target,
             option_table(commodity.options),
-            float(commodity.most_km),
+            float(commodity.max_km),
             topology.distance.to(commodity.target),
             prices.stops if prices.stops.ndim == 2 else np.stack([prices.stops] * 2),
             prices.resources.racks,
@@ -87,14 +87,14 @@ class SingleSearch:
         search = disjoint_pairs.cheapest.sized(self._steps_for(commodity))
         while True:
             labels, steps = self._space(self._capacity, options)
-            lower, price, *places, searches = search(
+            lower, price, *indexes, searches = search(
                 request, rules, labels, steps, splits, float(ceiling)
             )
             if searches != NO_ROOM:
                 break
             self._capacity *= 2
         self.searches += searches
-        chains = tuple(self._chain(commodity, steps, place) for place in places if place >= 0)
+        chains = tuple(self._chain(commodity, steps, index) for index in indexes if index >= 0)
         return Found(float(lower), float(price), chains)
 
     def expect(self, commodities: Iterable[Commodity], times: int) -> None:
@@ -115,8 +115,8 @@ class SingleSearch:
     def _steps_for(self, commodity: Commodity) -> int:
         return 50 * len(self._link_km) * len(commodity.options) * commodity.chain_count**2
 
-    def _chain(self, commodity: Commodity, all_steps: Ints, place: int) -> Arcs:
-        steps = all_steps[place + all_steps[place] : place : -1].tolist()
+    def _chain(self, commodity: Commodity, all_steps: Ints, position: int) -> Arcs:
+        steps = all_steps[position + all_steps[position] : position : -1].tolist()
         launches = [index for index, step in enumerate(steps) if step < 0]
         arcs, start = [], commodity.source
         for launch, following in pairwise([*launches, len(steps)]):

@@ -21,7 +21,7 @@ from tplan.model.reach import KM_TOLERANCE
 # The resources. PMD and PDL are squared, so that they add up. Without noise only the first exists.
 WEIGHT, NODE_DB, DISPERSION, PMD, PDL, FIRST_NOISE = range(6)
 # The columns of `Budgets.limits`. The last three hold the impairments of a segment's first node.
-_MOST_WEIGHT, _LEADING, _NEEDED_DB, _TX_NOISE, _AT_START = range(5)
+_MAX_WEIGHT, _LEADING, _NEEDED_DB, _TX_NOISE, _AT_START = range(5)
 ROUNDING = 1e-9
 """The share by which an estimate is lowered, since sums depend on their order."""
 
@@ -31,7 +31,7 @@ class Reach(NamedTuple):
 
     number: int
     """Its row in the `Budgets` of its design."""
-    most_weight: float
+    max_weight: float
     receiver: Receiver | None
 
     def __hash__(self) -> int:
@@ -41,8 +41,8 @@ class Reach(NamedTuple):
     def covers(self, other: "Reach") -> bool:
         """Whether every route that fits the other is sure to fit this."""
         own, its = self.receiver, other.receiver
-        if self.most_weight < other.most_weight or own is None or its is None:
-            return self.most_weight >= other.most_weight and own is None
+        if self.max_weight < other.max_weight or own is None or its is None:
+            return self.max_weight >= other.max_weight and own is None
         return (
             own.signal == its.signal
             and own.osnr_db <= its.osnr_db
@@ -82,7 +82,7 @@ def budgets_of(rules: ReachRules, links: Sequence[Link], reaches: Sequence[Reach
     signals = list(dict.fromkeys(receiver.signal for receiver in receivers))
     tables = [penalty for receiver in receivers for penalty in receiver.penalties]
     usage = np.zeros((len(links), FIRST_NOISE + len(signals) if signals else 1))
-    if any(reach.most_weight < math.inf for reach in reaches):
+    if any(reach.max_weight < math.inf for reach in reaches):
         usage[:, WEIGHT] = [rules.weight(link) + PER_LINK_KM for link in links]
     lines = [link.noise for link in links if link.noise]
     for resource, signal in enumerate(signals, FIRST_NOISE):
@@ -97,8 +97,8 @@ def budgets_of(rules: ReachRules, links: Sequence[Link], reaches: Sequence[Reach
     limits[:, _AT_START:] = [rules.at_a_node(impairment) ** 2 for impairment in IMPAIRMENTS]
     points = max((len(table.points) for table in tables), default=1)
     penalties = np.tile([math.inf, 0], (len(reaches), len(IMPAIRMENTS), points, 1))
-    for number, most_weight, receiver in reaches:
-        limits[number, _MOST_WEIGHT] = most_weight
+    for number, max_weight, receiver in reaches:
+        limits[number, _MAX_WEIGHT] = max_weight
         if receiver:
             # A segment passes through one node fewer than it has links.
             needed_db = receiver.osnr_db + rules.margin_db - rules.node_penalty_db
@@ -115,7 +115,7 @@ def budgets_of(rules: ReachRules, links: Sequence[Link], reaches: Sequence[Reach
 def room_left(budgets: Budgets, reach: int, used: Floats, row: int) -> float:
     """No more of the leading resource can be added to these totals. Negative if they do not fit."""
     limits = budgets.limits
-    spare_weight = limits[reach, _MOST_WEIGHT] - used[row, WEIGHT]
+    spare_weight = limits[reach, _MAX_WEIGHT] - used[row, WEIGHT]
     if limits[reach, _LEADING] == WEIGHT or spare_weight < 0:
         return float(spare_weight)
     needed_db = limits[reach, _NEEDED_DB] + used[row, NODE_DB]

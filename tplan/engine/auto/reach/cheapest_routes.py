@@ -16,7 +16,7 @@ from tplan.engine.auto.graph.topology import Route, Topology
 from tplan.engine.auto.reach.budget import Budgets, Reach, room_left, uses_no_more
 
 
-class Labels(NamedTuple):
+class RouteLabels(NamedTuple):
     """Each label is a route: the label before it, and one more link. A source has -1 for both."""
 
     parent: Ints
@@ -35,7 +35,7 @@ class RouteTrees(NamedTuple):
 
     prices: Floats
     last_label: Ints
-    labels: Labels
+    labels: RouteLabels
 
 
 def route_trees(
@@ -54,7 +54,7 @@ def route_trees(
     search = _set_labels.sized(40 * len(sources) * neighbours * budgets.usage.shape[1])
     given = topology.exit_arrays, prices, budgets, numbers
     cheapest, last_label, parents, links = search((sources.start, sources.stop), *given)
-    return RouteTrees(cheapest, last_label, Labels(parents, links))
+    return RouteTrees(cheapest, last_label, RouteLabels(parents, links))
 
 
 @Kernel
@@ -88,9 +88,9 @@ def _set_labels(
                 continue
             parents.append(parent)
             links.append(link)
-            for place in range(len(reaches)):
-                cell = source - sources[0], place, node
-                if last_label[cell] < 0 and room_left(budgets, reaches[place], used, row) >= 0:
+            for index in range(len(reaches)):
+                cell = source - sources[0], index, node
+                if last_label[cell] < 0 and room_left(budgets, reaches[index], used, row) >= 0:
                     cheapest[cell], last_label[cell] = price, first + row
             rivals[row], newest[node] = newest[node], row
             row += 1
@@ -103,8 +103,8 @@ def _set_labels(
                     used[row, resource] = used[row - 1, resource] + usage[step, resource]
                 if newest[other] >= 0 and uses_no_more(used, newest[other], row):
                     continue
-                for place in range(len(reaches) - 1, -1, -1):
-                    if room_left(budgets, reaches[place], used, row) >= 0:
+                for index in range(len(reaches) - 1, -1, -1):
+                    if room_left(budgets, reaches[index], used, row) >= 0:
                         further = price + link_prices[step]
                         heappush(heap, (further, used[row, -1], other, first + row - 1, step))
                         break

@@ -28,8 +28,8 @@ from tplan.engine.auto.reach.budget import (
 from tplan.engine.auto.reach.cheapest_routes import RouteTrees, route_trees
 from tplan.model import ReachRules, Transponder
 
-_MOST_TREE_NODES_KEPT = 1_000_000
-_LONGEST_TYPICAL_KM = 100_000
+_MAX_TREE_NODES_KEPT = 1_000_000
+_MAX_TYPICAL_KM = 100_000
 _FINITE = sys.float_info.max
 
 
@@ -60,7 +60,7 @@ class Reaches:
             if not any(other != reach and other.covers(reach) for other in reversed(self._all))
         ]
         self._least_use = cache(self._shortest_paths_by)
-        self._tree_of = lru_cache(_MOST_TREE_NODES_KEPT // self._size)(self._trees_by_km)
+        self._tree_of = lru_cache(_MAX_TREE_NODES_KEPT // self._size)(self._trees_by_km)
         self.shortest_route = cache(self._shortest_route)
         self.typical_km = cache(self._typical_km)
 
@@ -69,14 +69,14 @@ class Reaches:
         """The pairs that some mode can join in one segment."""
         return self._measured[0]
 
-    def within(self, reach: Reach, places: Ints | slice = slice(None)) -> Flags:
+    def within(self, reach: Reach, indexes: Ints | slice = slice(None)) -> Flags:
         """Which of the `arcs` this reach can join."""
-        column, most = (0, reach.most_weight) if self.is_km_alone else (reach.number, _FINITE)
-        return np.asarray(self._measured[1][column, places] <= most)
+        column, max_routes = (0, reach.max_weight) if self.is_km_alone else (reach.number, _FINITE)
+        return np.asarray(self._measured[1][column, indexes] <= max_routes)
 
     def joins(self, start: int, end: int, reach: Reach) -> bool:
         """For one of the `arcs`."""
-        return bool(self.within(reach, self.arcs.places(np.array(start), np.array(end))))
+        return bool(self.within(reach, self.arcs.indexes_of(np.array(start), np.array(end))))
 
     def km_within(self, reach: Reach) -> Floats:
         """For each of the `arcs` within this reach, the km of its route, or a little less."""
@@ -96,7 +96,7 @@ class Reaches:
         )
 
     def routes_between(
-        self, start: int, end: int, most: int, patience: int
+        self, start: int, end: int, max_routes: int, max_expansions: int
     ) -> tuple[list[Route], bool]:
         """Simple routes that some mode can cross, fewest km first, and whether that is all.
 
@@ -107,7 +107,7 @@ class Reaches:
         needs = [(r, self._least_use(self.budgets.leading(r)).to(end)) for r in self._furthest]
         heap: list[tuple[float, float, int, Route, int, Floats]] = []
         heap.append((km_left[start], 0, start, (), 1 << start, np.zeros(usage.shape[1])))
-        while heap and len(found) < most and (patience := patience - 1) >= 0:
+        while heap and len(found) < max_routes and (max_expansions := max_expansions - 1) >= 0:
             _, km, node, route, visited, used = heapq.heappop(heap)
             if node == end:
                 found.append(route)
@@ -142,7 +142,7 @@ class Reaches:
     def _measured(self) -> tuple[ArcTable, Floats]:
         """The arcs, and their least weight, or with noise their least km for each reach."""
         if self.is_km_alone:
-            arcs = self._table(self._least_use(WEIGHT), self._all[-1].most_weight)
+            arcs = self._table(self._least_use(WEIGHT), self._all[-1].max_weight)
             return arcs, arcs.values[None]
         parts = []
         for first in range(0, self._size, SIZES.sources_at_once):
@@ -158,7 +158,7 @@ class Reaches:
     def _km_apart(self) -> Floats:
         if not self._rules.node_penalty_km:
             return self.arcs.values
-        return self._table(self.topology.distance, self._all[-1].most_weight).over(self.arcs)
+        return self._table(self.topology.distance, self._all[-1].max_weight).over(self.arcs)
 
     def _shortest_route(self, start: int, end: int, reach: Reach) -> Route:
         """The route with the fewest km among those that fit. One must."""
@@ -172,7 +172,7 @@ class Reaches:
         """How far it goes over links of this network's usual kind."""
         usable = [link for link in range(len(self.topology.km)) if link not in self.unusable_links]
         per_km = self.budgets.usage[usable].sum(axis=0) / (self.topology.km_of(tuple(usable)) or 1)
-        lengths = range(1, _LONGEST_TYPICAL_KM)
+        lengths = range(1, _MAX_TYPICAL_KM)
         return 1 + bisect_left(lengths, True, key=lambda km: self._room(reach, km * per_km) < 0)
 
     def _room(self, reach: Reach, used: Floats) -> float:

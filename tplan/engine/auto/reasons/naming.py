@@ -6,7 +6,7 @@ from tplan.engine.auto.instance.itinerary import Commodity
 from tplan.engine.auto.instance.problem import Problem
 from tplan.util.text import counted, figure
 
-_MOST_NAMES = 8
+_MAX_NAMES = 8
 
 
 def between(problem: Problem, commodity: Commodity) -> str:
@@ -45,8 +45,8 @@ def spectrum_named(problem: Problem, slots: float) -> str:
 
 
 def listed(names: Sequence[str]) -> str:
-    if len(names) > _MOST_NAMES + 1:
-        names = [*names[:_MOST_NAMES], f"{len(names) - _MOST_NAMES:,} more"]
+    if len(names) > _MAX_NAMES + 1:
+        names = [*names[:_MAX_NAMES], f"{len(names) - _MAX_NAMES:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 

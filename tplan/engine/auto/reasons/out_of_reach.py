@@ -77,5 +77,5 @@ def _furthest(problem: Problem, rival_km: float = -1) -> str:
 
 def _km(km: float, rival: float) -> str:
     """In whole km, or with as many decimals as it takes to tell it from `rival`."""
-    places = next((n for n in range(7) if round(km, n) != round(rival, n)), 7)
-    return f"{km:,.{places}f} km"
+    decimals = next((n for n in range(7) if round(km, n) != round(rival, n)), 7)
+    return f"{km:,.{decimals}f} km"

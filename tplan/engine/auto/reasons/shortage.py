@@ -27,7 +27,7 @@ from tplan.util.text import counted
 # A price counts if it is at least this share of the highest. The first share that proves it wins.
 _PRICE_THRESHOLDS = (0.6, 0.2, 0.05, 1e-3, 0)
 _TRACE = 1e-3
-_MOST_NODES_SEARCHED = 2000
+_MAX_NODES_SEARCHED = 2000
 
 
 def why_no_plan(context: Context, prices: Multipliers | None) -> str:
@@ -51,7 +51,7 @@ def why_no_plan(context: Context, prices: Multipliers | None) -> str:
 def why_over_capacity(lagrangian: Lagrangian, prices: Multipliers) -> str | None:
     """Names the racks and links whose prices alone rule out every plan, if some do."""
     problem = lagrangian.problem
-    proof = _fewest_culprits(lagrangian, prices)
+    proof = _smallest_proof(lagrangian, prices)
     if proof is None:
         return None
     nodes, links, junctions = _nonzero(proof.resources)
@@ -77,7 +77,7 @@ def why_over_capacity(lagrangian: Lagrangian, prices: Multipliers) -> str | None
     )
 
 
-def _fewest_culprits(lagrangian: Lagrangian, prices: Multipliers) -> Multipliers | None:
+def _smallest_proof(lagrangian: Lagrangian, prices: Multipliers) -> Multipliers | None:
     """Keep only the highest prices, as few as still prove the point, and equal ones if they do."""
     problem = lagrangian.problem
     values = prices.resources.values
@@ -137,7 +137,7 @@ def _closest_attempt(context: Context) -> str | None:
         model = CompactMip(context, scale, "loads", elastic=True)
     except (TooLarge, OutOfTime):
         return None
-    solution = model.program.solve(context.clock.seconds_left(), max_nodes=_MOST_NODES_SEARCHED)
+    solution = model.program.solve(context.clock.seconds_left(), max_nodes=_MAX_NODES_SEARCHED)
     if solution.values is None or solution.bound < 0.5:
         return None
     resources, attempt = problem.max_resources, model.itineraries(solution.values)
@@ -146,12 +146,12 @@ def _closest_attempt(context: Context) -> str | None:
     over = {r for r in used if used[r] > resources.limits[r]} - {*resources.capacity.indexes[2]}
     marks = np.isin(np.arange(len(resources.capacity.values)), list(over)).astype(float)
     nodes, links, _ = _nonzero(resources.capacity.holding(marks))
-    places = [f"the rack of {nodes_named(problem, nodes)}"] * bool(nodes)
-    places += [links_named(problem, links)] * bool(links)
+    bottlenecks = [f"the rack of {nodes_named(problem, nodes)}"] * bool(nodes)
+    bottlenecks += [links_named(problem, links)] * bool(links)
     users = {path.commodity for path in attempt if over & resources.used_by(path).keys()}
     missing = _amount(problem, math.ceil(solution.bound - _TRACE), bool(nodes), bool(links))
     return (
-        f"Room is missing for at least {missing}: the closest attempt overfills {listed(places)} "
+        f"Room is missing for at least {missing}: the closest attempt overfills {listed(bottlenecks)} "
         f"with {demands_named(problem, users)}.{_installed_share(problem, nodes, links)}"
     )
 

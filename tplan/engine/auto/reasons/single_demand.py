@@ -66,7 +66,7 @@ def why_not_carried(problem: Problem, commodity: Commodity, has_none: bool) -> s
             f"has sites where needed. {_remedy(problem, (chain,))}"
         )
     opening += " cannot be protected"
-    unlimited = replace(commodity, banned=frozenset(), most_km=math.inf)
+    unlimited = replace(commodity, banned=frozenset(), max_km=math.inf)
     if (risk := _unavoidable_risk(problem, search, unlimited, anywhere)) is not None:
         return f"{opening}: {_dependence(problem, commodity, *risk)}."
     as_it_is = RoutingPrices(problem.free_stops, problem.no_prices)
@@ -92,10 +92,10 @@ def _broken_limit(problem: Problem, search: SingleSearch, commodity: Commodity) 
     anywhere = _sites_anywhere(problem)
 
     def found(banned: frozenset[int], km: float, prices: RoutingPrices = anywhere) -> Found:
-        limited = replace(commodity, banned=banned, most_km=km)
+        limited = replace(commodity, banned=banned, max_km=km)
         return search.cheapest(limited, prices, _SPLITS_FOR_A_REMEDY)
 
-    if found(commodity.banned, commodity.most_km).lower < math.inf:
+    if found(commodity.banned, commodity.max_km).lower < math.inf:
         return None
     routes = "pair of disjoint routes" if commodity.protected else "route"
     if found(commodity.banned, math.inf).chains:

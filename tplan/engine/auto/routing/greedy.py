@@ -28,7 +28,7 @@ def pack(
     while batches:
         context.clock.check()
         before = len(packer.placed), packer.is_open.sum()
-        batches = [packer.place(batch, may_open) for batch in batches]
+        batches = [packer.route(batch, may_open) for batch in batches]
         batches = [batch for batch in batches if len(batch.members)]
         if before == (len(packer.placed), packer.is_open.sum()):
             if may_open:
@@ -46,7 +46,7 @@ class _Packer:
         self.is_open[sites] = True
         self.placed: list[Itinerary] = []
 
-    def place(self, batch: Batch, may_open: bool) -> Batch:
+    def route(self, batch: Batch, may_open: bool) -> Batch:
         """Place the lightpaths whose cheapest chain has room, and return the rest."""
         prices = self._prices(batch, may_open)
         chains = self._pricer.cheapest(batch, prices, rough=True)

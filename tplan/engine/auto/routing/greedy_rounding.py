@@ -25,14 +25,14 @@ def round_greedily(
     excess = -np.array(list(resources.limits.values()), dtype=float)
     kept: list[Itinerary] = []
     split: defaultdict[int, list[tuple[Itinerary, Floats, float]]] = defaultdict(list)
-    for place in np.flatnonzero(flows > TOLERANCE).tolist():
-        column, use = columns[place], np.zeros(len(excess))
+    for index in np.flatnonzero(flows > TOLERANCE).tolist():
+        column, use = columns[index], np.zeros(len(excess))
         for resource, amount in resources.used_by(column).items():
             use[row_of[resource]] = amount
-        excess += flows[place] * use
-        kept += [column] * (whole := int(flows[place] + TOLERANCE))
-        if flows[place] - whole > TOLERANCE:
-            split[column.commodity].append((column, use, flows[place] - whole))
+        excess += flows[index] * use
+        kept += [column] * (whole := int(flows[index] + TOLERANCE))
+        if flows[index] - whole > TOLERANCE:
+            split[column.commodity].append((column, use, flows[index] - whole))
     menus, taken = [], []
     for choices in split.values():
         itineraries, uses, shares = zip(*choices, strict=True)

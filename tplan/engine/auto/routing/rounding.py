@@ -16,7 +16,7 @@ from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.routing.greedy_rounding import round_greedily
 from tplan.engine.mip import TOLERANCE
 
-_MOST_NODES = 200
+_MAX_NODES = 200
 
 
 def round_flows(
@@ -90,7 +90,7 @@ def _complete(
     for resource, terms in users.items():
         program.add_row(terms, "<", room[resource])
     seconds = context.clock.seconds_left()
-    values = program.solve(seconds, max_nodes=_MOST_NODES, step=context.cost_step.step).values
+    values = program.solve(seconds, max_nodes=_MAX_NODES, step=context.cost_step.step).values
     context.clock.check()
     if values is None:
         return None

@@ -12,7 +12,7 @@ from tplan.engine.auto.clock import Clock, OutOfTime
 from tplan.engine.auto.graph.arrays import Flags, Floats
 from tplan.engine.auto.instance.itinerary import Itinerary
 from tplan.engine.auto.instance.problem import Problem
-from tplan.engine.auto.instance.spectrum import Placement
+from tplan.engine.auto.instance.spectrum_use import Placement
 from tplan.engine.auto.pricing.auxiliary_graph import Batch, price_at
 from tplan.engine.auto.pricing.lagrangian import Lagrangian
 from tplan.engine.auto.pricing.multipliers import Multipliers
@@ -21,7 +21,7 @@ from tplan.engine.auto.wavelengths.occupancy import Occupancy
 _WORTHWHILE_KM = 1e-4
 _TIE = 1e-9
 _SPLITS = 100
-_MOST_ROUNDS = 8
+_MAX_ROUNDS = 8
 
 
 def shorten_chains(lagrangian: Lagrangian, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
@@ -34,27 +34,27 @@ def shorten_chains(lagrangian: Lagrangian, itineraries: Sequence[Itinerary]) -> 
     paying = np.array([price_at(route_prices, itinerary) for itinerary in result])
     commodities = np.array([itinerary.commodity for itinerary in result])
     for batch in (batch for batch in lagrangian.all_batches if not batch.pooled):
-        places = np.flatnonzero(np.isin(commodities, batch.members))
-        rows = np.searchsorted(batch.members, commodities[places])
-        lightpaths = replace(batch.select(rows), members=np.arange(len(places)))
+        indexes = np.flatnonzero(np.isin(commodities, batch.members))
+        rows = np.searchsorted(batch.members, commodities[indexes])
+        lightpaths = replace(batch.select(rows), members=np.arange(len(indexes)))
         roomy = Multipliers(problem.no_prices, closed)
         ideal = lagrangian.chain_pricer.cheapest(batch, roomy, route_prices).prices[rows]
         # A move frees rack places for the next round, but the gains soon become small.
-        for _ in range(_MOST_ROUNDS):
-            detouring = np.flatnonzero(paying[places] > ideal * (1 + 1e-14))
+        for _ in range(_MAX_ROUNDS):
+            detouring = np.flatnonzero(paying[indexes] > ideal * (1 + 1e-14))
             if not len(detouring):
                 break
-            current = [result[place] for place in places[detouring]]
+            current = [result[index] for index in indexes[detouring]]
             part = lightpaths.select(detouring)
             prices = _barring_full_sites(problem, part, current, np.array(room), closed)
             chains = lagrangian.chain_pricer.cheapest(part, prices, route_prices)
-            gaining = np.flatnonzero(chains.prices < paying[places[detouring]])
+            gaining = np.flatnonzero(chains.prices < paying[indexes[detouring]])
             moved = False
             for row, found in zip(gaining, chains.itineraries(gaining, problem.arc), strict=True):
                 old, new = current[row], found._replace(commodity=current[row].commodity)
                 if _is_better(problem, new, old) and _exchange(room, old, new):
-                    place, moved = places[detouring[row]], True
-                    result[place], paying[place] = new, chains.prices[row]
+                    index, moved = indexes[detouring[row]], True
+                    result[index], paying[index] = new, chains.prices[row]
             if not moved:
                 break
     return result

@@ -30,7 +30,7 @@ def dive(
     """The sites and their prices. `noise` makes each dive take its own turns."""
     subgradient = root.fork()
     while True:
-        subgradient.climb(choice, SITES.climb_between_fixings)
+        subgradient.run(choice, SITES.steps_between_fixings)
         site_values = np.where(choice.undecided, subgradient.site_values, 0)
         if (
             site_values.max(initial=0) < SITES.negligible / 3

@@ -75,7 +75,7 @@ class SiteDriver:
         nearest = paid[
             np.argsort(distance[paid] * (1 + self._rng.random(len(paid))), kind="stable")
         ]
-        count = int(self._rng.integers(2, SITES.most_redrawn + 1))
+        count = int(self._rng.integers(2, SITES.max_redrawn + 1))
         choice = self.any_choice.fixing(nearest[count:], to_open=True)
         region = distance <= SITES.region_radius * distance[nearest[:count]].max()
         choice = self._without_unused_nodes(choice).fixing(
@@ -94,11 +94,11 @@ class SiteDriver:
             seed, clock = self._context.new_seed(), self._context.clock
             self._cover = CoverSearch(self._problem, np.flatnonzero(used), seed, clock)
         # Gains come fast at first, and making a plan of each would take longer than finding them.
-        for patience in (self._problem.size, steps):
+        for stall_limit in (self._problem.size, steps):
             cheapest = None
-            while (sites := self._cover.next_cover(patience)) is not None:
+            while (sites := self._cover.next_cover(stall_limit)) is not None:
                 cheapest = sites
-                if patience > self._problem.size:
+                if stall_limit > self._problem.size:
                     self.consider_sites(sites)
             if cheapest is not None:
                 self.consider_sites(cheapest)

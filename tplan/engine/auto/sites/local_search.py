@@ -66,7 +66,7 @@ class LocalSearch:
         """Take improving moves until none is left. `preference` favours nodes as new sites."""
         paid = self._problem.sites.cost > 0
         pending = set(np.flatnonzero(paid if movable is None else paid & movable).tolist())
-        work = len(site_set.sites) + 1 + len(self._problem.singles) * POOL.sites_per_commodity
+        work = len(site_set.sites) + 1 + len(self._problem.singles) * POOL.evaluation_work
         last = self._evaluations + SITES.sites_evaluated_per_descent / work
         while True:
             before = site_set
@@ -122,11 +122,11 @@ class LocalSearch:
             return
         gains, prices = self._gains(routings, candidates)
         estimates = value + problem.sites.cost[candidates] - gains
-        for place in np.argsort(estimates, kind="stable")[: SITES.tries_per_site]:
-            if estimates[place] < to_beat:
+        for index in np.argsort(estimates, kind="stable")[: SITES.tries_per_site]:
+            if estimates[index] < to_beat:
                 rack_prices = site_set.rack_prices.copy()
-                rack_prices[candidates[place]] = prices[place]
-                yield np.sort(np.append(kept, candidates[place])), rack_prices
+                rack_prices[candidates[index]] = prices[index]
+                yield np.sort(np.append(kept, candidates[index])), rack_prices
 
     def _candidates(self, sites: Ints, leaving: int | None, preference: Floats) -> Ints:
         spare = np.setdiff1d(np.flatnonzero(self._problem.sites.available), sites)
@@ -146,20 +146,20 @@ class LocalSearch:
     def _gains(self, routings: list[Routing], candidates: Ints) -> tuple[Floats, Floats]:
         """What each candidate would save within its rack, and the rack price that fills it."""
         pairs = zip(routings, self._stranded, strict=True)
-        per_place = np.hstack(
+        per_rack_place = np.hstack(
             [r.savings(candidates, top) / r.batch.least_rack_use for r, top in pairs]
         )
         rack_use = np.concatenate([batch.counts * batch.least_rack_use for batch in self._batches])
-        useful = per_place.any(axis=0)
-        per_place, rack_use = per_place[:, useful], rack_use[useful].astype(np.float32)
+        useful = per_rack_place.any(axis=0)
+        per_rack_place, rack_use = per_rack_place[:, useful], rack_use[useful].astype(np.float32)
         rack = self._problem.rack[candidates]
-        overfull = (per_place > 0) @ rack_use > rack
-        low, high = np.zeros(len(candidates)), per_place.max(axis=1, initial=0) * overfull
+        overfull = (per_rack_place > 0) @ rack_use > rack
+        low, high = np.zeros(len(candidates)), per_rack_place.max(axis=1, initial=0) * overfull
         for step in range(_BISECTIONS if overfull.any() else 0):
             middle = np.minimum((low + high) / 2, self._typical_stop_price * 4**step)
-            too_low = (per_place > middle[:, None].astype(np.float32)) @ rack_use > rack
+            too_low = (per_rack_place > middle[:, None].astype(np.float32)) @ rack_use > rack
             low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
-        surplus = np.maximum(per_place - high[:, None].astype(np.float32), 0) @ rack_use
+        surplus = np.maximum(per_rack_place - high[:, None].astype(np.float32), 0) @ rack_use
         return surplus + high * self._problem.finite_rack[candidates], high
 
     def _route(self, sites: Ints, rack_prices: Floats) -> list[Routing]:

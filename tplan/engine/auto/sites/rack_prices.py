@@ -47,7 +47,7 @@ from tplan.engine.auto.sites.sample import Sample
 # Doubles end near exp(-708).
 _WIDEST_EXPONENT = 550
 _NO_CHAIN = 1e-290
-_MOST_STEPS = 60
+_MAX_STEPS = 60
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class RackBalancer:
         prices = np.clip(prices, 0, top)
         samples = [self._sample(batch, sites, prices) for batch in self._pooled]
         flow, radius = self._flow(sites, prices, samples), 2 * self._temperature
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MAX_STEPS):
             excess = flow.load - rack
             if flow.cost + prices @ excess > to_beat + 2 * self._stop_price:
                 break

@@ -82,7 +82,7 @@ def _within_limits(
 ) -> list[tuple[Arc, ...]]:
     """Each segment may add an equal share of the km that the chain has to spare."""
     km_of = problem.topology.km_of
-    spare = (commodity.most_km - sum(km_of(own[0].route) for own in chain)) / len(chain)
+    spare = (commodity.max_km - sum(km_of(own[0].route) for own in chain)) / len(chain)
     return [
         tuple(
             arc
@@ -117,7 +117,7 @@ def _balanced_routes(
     link_tags = np.append(context.rng.integers(2**50, size=len(capacity)), 0)
     arc_tags, seen = context.rng.integers(2**50, size=len(arcs)), np.empty(0, dtype=np.int64)
     routes: dict[Arc, list[Route]] = {arc: [] for arc in arcs}
-    fill, scarcity, barren = np.zeros(len(capacity)), np.zeros(len(capacity)), 0
+    fill, scarcity, stalled = np.zeros(len(capacity)), np.zeros(len(capacity)), 0
     for step in range(PACKING.balancing_steps):
         steepness = PACKING.steepness * (step + 1) / PACKING.balancing_steps
         pressure = np.exp(steepness * (fill / (fill.max() or 1) - 1))
@@ -134,9 +134,9 @@ def _balanced_routes(
         new = np.flatnonzero(~np.isin(tags, seen))
         seen = np.append(seen, tags[new])
         lengths = (found[new] >= 0).sum(axis=1).tolist()
-        for place, links, length in zip(new.tolist(), found[new].tolist(), lengths, strict=True):
+        for index, links, length in zip(new.tolist(), found[new].tolist(), lengths, strict=True):
             if length:
-                routes[arcs[place]].append(tuple(links[length - 1 :: -1]))
-        if (barren := 0 if len(new) else barren + 1) == PACKING.barren_steps:
+                routes[arcs[index]].append(tuple(links[length - 1 :: -1]))
+        if (stalled := 0 if len(new) else stalled + 1) == PACKING.route_stall_limit:
             break
     return routes, scarcity / scarcity.max()

@@ -14,22 +14,24 @@ from tplan.engine.auto.clock import OutOfTime
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.instance.itinerary import Itinerary, runs_of
 from tplan.engine.auto.instance.problem import Problem
-from tplan.engine.auto.instance.spectrum import Colours, Placement, Spectrum
+from tplan.engine.auto.instance.spectrum_use import Colours, Placement, SpectrumUse
 from tplan.engine.auto.parameters import PACKING, SIZES
 from tplan.engine.auto.wavelengths.candidates import Candidates, find_candidates
 from tplan.engine.auto.wavelengths.first_fit import first_fit
-from tplan.engine.auto.wavelengths.packing import Packing
+from tplan.engine.auto.wavelengths.packing import SpectrumPacking
 
 
 def colour(
-    context: Context, itineraries: Sequence[Itinerary], patience: int, any_will_do: bool = False
+    context: Context, itineraries: Sequence[Itinerary], stall_limit: int, any_will_do: bool = False
 ) -> tuple[list[Placement], list[Itinerary]]:
     """The search gives up after `patience` moves a segment without progress."""
     fitted = first_fit(context.problem, itineraries, any_will_do)
-    if patience and any(None in own for own in fitted):
+    if stall_limit and any(None in own for own in fitted):
         colours = [lit for own in fitted for lit in own]
-        packing = Packing(context, itineraries, colours, find_candidates(context, itineraries))
-        packing.run(patience)
+        packing = SpectrumPacking(
+            context, itineraries, colours, find_candidates(context, itineraries)
+        )
+        packing.run(stall_limit)
         return packing.placements()
     results = list(zip(itineraries, fitted, strict=True))
     placed = [
@@ -40,7 +42,7 @@ def colour(
 
 def packing_like(
     context: Context, itineraries: Sequence[Itinerary], earlier: Sequence[Placement]
-) -> Packing:
+) -> SpectrumPacking:
     """A packing that starts with each earlier lightpath that is still wanted where it was."""
     alike: defaultdict[Itinerary, list[Placement]] = defaultdict(list)
     for placement in earlier:
@@ -50,7 +52,7 @@ def packing_like(
         kept = found.pop() if (found := alike[itinerary.without_routes()]) else None
         started.append(kept.itinerary if kept else itinerary)
         colours += kept.colours if kept else [None] * len(itinerary.arcs)
-    return Packing(context, started, colours, find_candidates(context, started))
+    return SpectrumPacking(context, started, colours, find_candidates(context, started))
 
 
 def packed_low(context: Context, placements: list[Placement]) -> list[Placement]:
@@ -59,10 +61,12 @@ def packed_low(context: Context, placements: list[Placement]) -> list[Placement]
     top, floor = highest_slot(placements) + 1, _least_top(problem, itineraries)
     if top > floor and top * sum(problem.grid.fibers) <= SIZES.max_packing_cells:
         colours = [lit for placement in placements for lit in placement.colours]
-        packing = Packing(context, itineraries, colours, Candidates.none(problem, itineraries))
+        packing = SpectrumPacking(
+            context, itineraries, colours, Candidates.none(problem, itineraries)
+        )
         with suppress(OutOfTime):
             while top > floor and packing.lower_to(
-                top := top - 1 - (top - floor) // 4, PACKING.patience_to_pack_low
+                top := top - 1 - (top - floor) // 4, PACKING.stall_limit_packing_low
             ):
                 pass
         placements = _slid_down(problem, packing.placements()[0])
@@ -97,15 +101,15 @@ def _least_top(problem: Problem, itineraries: Sequence[Itinerary]) -> int:
 def _slid_down(problem: Problem, placements: Sequence[Placement]) -> list[Placement]:
     """Each channel, lowest first, takes the lowest place that is free. None moves up."""
     channels = sorted(
-        (slot, number, place)
+        (slot, number, index)
         for number, placement in enumerate(placements)
-        for place, colours in enumerate(placement.colours)
+        for index, colours in enumerate(placement.colours)
         for slot in colours
     )
-    spectrum = Spectrum(problem.grid)
+    spectrum = SpectrumUse(problem.grid)
     colours: list[list[Colours]] = [[() for _ in placement.colours] for placement in placements]
-    for _, number, place in channels:
-        arc = placements[number].itinerary.arcs[place]
+    for _, number, index in channels:
+        arc = placements[number].itinerary.arcs[index]
         one_channel = arc._replace(option=arc.option._replace(carriers=1))
-        colours[number][place] += spectrum.light_lowest(one_channel) or ()
+        colours[number][index] += spectrum.light_lowest(one_channel) or ()
     return [Placement(p.itinerary, tuple(lit)) for p, lit in zip(placements, colours, strict=True)]

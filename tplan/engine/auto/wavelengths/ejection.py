@@ -38,7 +38,7 @@ class Choices(NamedTuple):
     """The weight that a segment gains each time it is placed."""
 
 
-class State(NamedTuple):
+class EjectionState(NamedTuple):
     """The packing so far."""
 
     candidate: Ints
@@ -58,7 +58,13 @@ class State(NamedTuple):
 
 @Kernel
 def search(
-    choices: Choices, state: State, top: int, moves: int, noise: int, goal: int, is_lit: bool
+    choices: Choices,
+    state: EjectionState,
+    top: int,
+    moves: int,
+    noise: int,
+    goal: int,
+    is_lit: bool,
 ) -> int:
     """Use only the slots below `top`, until no more than `goal` wait. Returns the moves made.
 
@@ -69,9 +75,9 @@ def search(
     for move in range(moves):
         if state.waiting[0] <= goal:
             return move
-        place = 1 + random_below(state.random, state.waiting[0])
-        segment = state.waiting[place]
-        state.waiting[place] = state.waiting[state.waiting[0]]
+        entry = 1 + random_below(state.random, state.waiting[0])
+        segment = state.waiting[entry]
+        state.waiting[entry] = state.waiting[state.waiting[0]]
         state.waiting[0] -= 1
         state.is_waiting[segment] = 0
         _lift_segment(choices, state, segment)
@@ -79,12 +85,12 @@ def search(
         if state.weight[segment] > _HEAVIEST:
             _halve_weights(choices, state)
         state.candidate[segment] = _best_candidate(choices, state, segment, noise, sums, windows)
-        _place(choices, state, segment, sums, windows)
+        _insert(choices, state, segment, sums, windows)
     return moves
 
 
 @callee
-def _take_stock(choices: Choices, state: State, top: int, is_lit: bool) -> None:
+def _take_stock(choices: Choices, state: EjectionState, top: int, is_lit: bool) -> None:
     for channel in range(len(state.slot)):
         segment, first = choices.segment_of[channel], state.slot[channel]
         is_high = first + choices.width[state.candidate[segment]] > top
@@ -97,7 +103,7 @@ def _take_stock(choices: Choices, state: State, top: int, is_lit: bool) -> None:
 
 @callee
 def _best_candidate(
-    choices: Choices, state: State, segment: int, noise: int, sums: Ints, windows: Ints
+    choices: Choices, state: EjectionState, segment: int, noise: int, sums: Ints, windows: Ints
 ) -> int:
     carriers = choices.channel_firsts[segment + 1] - choices.channel_firsts[segment]
     best, lowest = state.candidate[segment], 1 << 60
@@ -125,7 +131,9 @@ def _best_candidate(
 
 
 @callee
-def _place(choices: Choices, state: State, segment: int, sums: Ints, windows: Ints) -> None:
+def _insert(
+    choices: Choices, state: EjectionState, segment: int, sums: Ints, windows: Ints
+) -> None:
     first, last = choices.channel_firsts[segment], choices.channel_firsts[segment + 1]
     weight = state.weight[segment]
     for channel in range(first, last):
@@ -144,14 +152,14 @@ def _place(choices: Choices, state: State, segment: int, sums: Ints, windows: In
 
 @callee
 def _price_windows(
-    choices: Choices, state: State, candidate: int, sums: Ints, windows: Ints
+    choices: Choices, state: EjectionState, candidate: int, sums: Ints, windows: Ints
 ) -> int:
     """Put in `windows` the price of a channel at each slot, and say at how many it could begin."""
     width = choices.width[candidate]
     totals = windows if width == 1 else sums
     totals[:] = 0
-    for place in range(choices.link_firsts[candidate], choices.link_firsts[candidate + 1]):
-        _add(totals, state.price[choices.links[place]])
+    for entry in range(choices.link_firsts[candidate], choices.link_firsts[candidate + 1]):
+        _add(totals, state.price[choices.links[entry]])
     count = max(len(sums) - width + 1, 0)
     if width > 1:
         windows[:] = 0
@@ -183,12 +191,12 @@ def _find(prices: Ints, price: int) -> int:
 
 
 @callee
-def _light(choices: Choices, state: State, channel: int, first: int) -> None:
+def _light(choices: Choices, state: EjectionState, channel: int, first: int) -> None:
     """Eject the lightest occupant of each cell that has no lane free."""
     candidate = state.candidate[choices.segment_of[channel]]
-    for place in range(choices.link_firsts[candidate], choices.link_firsts[candidate + 1]):
+    for entry in range(choices.link_firsts[candidate], choices.link_firsts[candidate + 1]):
         for slot in range(first, first + choices.width[candidate]):
-            lane, _ = _cheapest_lane(choices, state, choices.links[place], slot)
+            lane, _ = _cheapest_lane(choices, state, choices.links[entry], slot)
             occupant = state.owner[lane, slot]
             if occupant >= 0:
                 _lift(choices, state, occupant)
@@ -199,12 +207,12 @@ def _light(choices: Choices, state: State, channel: int, first: int) -> None:
 
 
 @callee
-def _lift(choices: Choices, state: State, channel: int) -> None:
+def _lift(choices: Choices, state: EjectionState, channel: int) -> None:
     candidate, first = state.candidate[choices.segment_of[channel]], state.slot[channel]
     if first < 0:
         return
-    for place in range(choices.link_firsts[candidate], choices.link_firsts[candidate + 1]):
-        link = choices.links[place]
+    for entry in range(choices.link_firsts[candidate], choices.link_firsts[candidate + 1]):
+        link = choices.links[entry]
         for slot in range(first, first + choices.width[candidate]):
             state.price[link, slot] = 0
             for lane in range(choices.lane_firsts[link], choices.lane_firsts[link + 1]):
@@ -214,24 +222,24 @@ def _lift(choices: Choices, state: State, channel: int) -> None:
 
 
 @callee
-def _lift_segment(choices: Choices, state: State, segment: int) -> None:
+def _lift_segment(choices: Choices, state: EjectionState, segment: int) -> None:
     for channel in range(choices.channel_firsts[segment], choices.channel_firsts[segment + 1]):
         _lift(choices, state, channel)
 
 
 @callee
-def _reprice(choices: Choices, state: State, channel: int, first: int) -> None:
+def _reprice(choices: Choices, state: EjectionState, channel: int, first: int) -> None:
     candidate = state.candidate[choices.segment_of[channel]]
     if first < 0:
         return
-    for place in range(choices.link_firsts[candidate], choices.link_firsts[candidate + 1]):
-        link = choices.links[place]
+    for entry in range(choices.link_firsts[candidate], choices.link_firsts[candidate + 1]):
+        link = choices.links[entry]
         for slot in range(first, first + choices.width[candidate]):
             state.price[link, slot] = _cheapest_lane(choices, state, link, slot)[1]
 
 
 @callee
-def _cheapest_lane(choices: Choices, state: State, link: int, slot: int) -> tuple[int, int]:
+def _cheapest_lane(choices: Choices, state: EjectionState, link: int, slot: int) -> tuple[int, int]:
     best, lowest = int(choices.lane_firsts[link]), BLOCKED
     for lane in range(choices.lane_firsts[link], choices.lane_firsts[link + 1]):
         occupant = state.owner[lane, slot]
@@ -243,7 +251,7 @@ def _cheapest_lane(choices: Choices, state: State, link: int, slot: int) -> tupl
 
 
 @callee
-def _make_wait(state: State, segment: int) -> None:
+def _make_wait(state: EjectionState, segment: int) -> None:
     if not state.is_waiting[segment]:
         state.is_waiting[segment] = 1
         state.waiting[0] += 1
@@ -251,7 +259,7 @@ def _make_wait(state: State, segment: int) -> None:
 
 
 @callee
-def _halve_weights(choices: Choices, state: State) -> None:
+def _halve_weights(choices: Choices, state: EjectionState) -> None:
     for segment in range(len(state.weight)):
         state.weight[segment] = (state.weight[segment] + 1) // 2
     for channel in range(len(state.slot)):

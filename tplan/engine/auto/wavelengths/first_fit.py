@@ -8,7 +8,7 @@ from itertools import islice
 
 from tplan.engine.auto.instance.itinerary import Arc, Itinerary, runs_of
 from tplan.engine.auto.instance.problem import Problem
-from tplan.engine.auto.instance.spectrum import Colours, Spectrum
+from tplan.engine.auto.instance.spectrum_use import Colours, SpectrumUse
 from tplan.engine.auto.parameters import PACKING
 
 
@@ -34,7 +34,7 @@ def _passes(
     urgency = [sum(load[link] ** 2 for link in arc.route) for arc, _ in arcs]
     best: tuple[tuple[int, int], list[list[Colours | None]]] | None = None
     for _ in range(PACKING.first_fit_passes):
-        spectrum = Spectrum(problem.grid)
+        spectrum = SpectrumUse(problem.grid)
         colours: list[list[Colours | None]] = [[] for _ in arcs]
         for index in sorted(range(len(arcs)), key=urgency.__getitem__, reverse=True):
             colours[index] = spectrum.light_many(*arcs[index])

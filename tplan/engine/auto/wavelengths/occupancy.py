@@ -8,7 +8,7 @@ from tplan.engine.auto.clock import Clock
 from tplan.engine.auto.graph.arrays import Floats
 from tplan.engine.auto.instance.itinerary import Itinerary
 from tplan.engine.auto.instance.problem import Problem
-from tplan.engine.auto.instance.spectrum import Placement, Spectrum
+from tplan.engine.auto.instance.spectrum_use import Placement, SpectrumUse
 from tplan.engine.auto.parameters import RUIN
 from tplan.engine.auto.pricing.single_commodity import RoutingPrices, SingleSearch
 
@@ -20,7 +20,7 @@ class Occupancy:
         self._problem, self._clock = problem, clock
         self._search = SingleSearch(problem.reach)
         self._site_cost: list[float] = problem.sites.cost.tolist()
-        self.spectrum = Spectrum(problem.grid)
+        self.spectrum = SpectrumUse(problem.grid)
         self.room = problem.rack.copy()
         self.stops = np.zeros(problem.size, dtype=int)
         self.placements: dict[int, Placement] = {}

@@ -14,18 +14,18 @@ from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Ints
 from tplan.engine.auto.instance.grid import Grid
 from tplan.engine.auto.instance.itinerary import Arc, Itinerary
-from tplan.engine.auto.instance.spectrum import Colours, Placement
+from tplan.engine.auto.instance.spectrum_use import Colours, Placement
 from tplan.engine.auto.parameters import PACKING
 from tplan.engine.auto.wavelengths import ejection
 from tplan.engine.auto.wavelengths.candidates import Candidates
-from tplan.engine.auto.wavelengths.ejection import BLOCKED, CLOSED, FREE, Choices, State
+from tplan.engine.auto.wavelengths.ejection import BLOCKED, CLOSED, FREE, Choices, EjectionState
 
 # Weights are whole numbers, in this many parts of one link.
 _UNIT = 20
 _STEPS_BETWEEN_CLOCK_CHECKS = 50_000_000
 
 
-class Packing:
+class SpectrumPacking:
     """Remembers the state in which the fewest segments waited."""
 
     def __init__(
@@ -50,7 +50,7 @@ class Packing:
             for arc, lit in zip(arcs, colours, strict=True)
             for slot in lit or (-1,) * arc.option.carriers
         ]
-        self._state = State(
+        self._state = EjectionState(
             candidate=self._choices.first_candidate.copy(),
             slot=_ints(slots),
             weight=_ints([max(1, _UNIT * len(arc.route)) for arc in arcs]),
@@ -64,7 +64,7 @@ class Packing:
         sharing = np.mean(self._choices.last_candidate - self._choices.first_candidate)
         self._steps_per_move = int(sharing * cells.mean() * (self.top + 10))
         self._search(0, 0, is_lit=False)
-        self.fewest_waiting = int(self._state.waiting[0])
+        self.min_waiting = int(self._state.waiting[0])
         self._best = self._state.candidate.copy(), self._state.slot.copy()
 
     @property
@@ -78,27 +78,27 @@ class Packing:
         )
         return Counter(own) == Counter(other)
 
-    def run(self, patience: int) -> bool:
+    def run(self, stall_limit: int) -> bool:
         """Whether all are placed. Gives up after so many moves a segment without a new best."""
-        moves = left = patience * (self.segments + PACKING.moves_of_a_small_network)
+        moves = left = stall_limit * (self.segments + PACKING.moves_of_a_small_network)
         at_once = max(1, _STEPS_BETWEEN_CLOCK_CHECKS // self._steps_per_move)
-        while self.fewest_waiting and left > 0:
+        while self.min_waiting and left > 0:
             self._clock.check()
-            left -= self._search(min(left, at_once, 20 + moves - left), self.fewest_waiting - 1)
-            if self._state.waiting[0] < self.fewest_waiting:
-                self.fewest_waiting, left = int(self._state.waiting[0]), moves
+            left -= self._search(min(left, at_once, 20 + moves - left), self.min_waiting - 1)
+            if self._state.waiting[0] < self.min_waiting:
+                self.min_waiting, left = int(self._state.waiting[0]), moves
                 self._best = self._state.candidate.copy(), self._state.slot.copy()
-        return not self.fewest_waiting
+        return not self.min_waiting
 
-    def lower_to(self, top: int, patience: int) -> bool:
+    def lower_to(self, top: int, stall_limit: int) -> bool:
         """Whether a whole packing fits below `top`. If not, the best stays as it was."""
         best, self.top = self._best, top
         self._search(0, 0)
-        self.fewest_waiting = int(self._state.waiting[0])
+        self.min_waiting = int(self._state.waiting[0])
         try:
-            return self.run(patience)
+            return self.run(stall_limit)
         finally:
-            self._best = best if self.fewest_waiting else self._best
+            self._best = best if self.min_waiting else self._best
 
     def placements(self) -> tuple[list[Placement], list[Itinerary]]:
         """The lightpaths that have all their slots, and those that do not."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Floats
-from tplan.engine.auto.instance.spectrum import Placement
+from tplan.engine.auto.instance.spectrum_use import Placement
 from tplan.engine.auto.parameters import RUIN
 from tplan.engine.auto.pricing.single_commodity import RoutingPrices
 from tplan.engine.auto.wavelengths.occupancy import Occupancy
@@ -75,8 +75,8 @@ class RuinAndRecreate:
             for _, node, rack_use in preferred.regenerations()
             if occupancy.room[node] < rack_use
         }
-        ruin = self._sample(self._crossing(links), RUIN.largest_ruin)
-        ruin += self._sample(self._stopping(full), RUIN.largest_ruin // 2)
+        ruin = self._sample(self._crossing(links), RUIN.max_ruin)
+        ruin += self._sample(self._stopping(full), RUIN.max_ruin // 2)
         self._attempt(dict.fromkeys(ruin), first=commodity)
         for index in self.missing:
             self._difficulty[index] += 1
@@ -97,7 +97,7 @@ class RuinAndRecreate:
             nearby = self._stopping({node for _, node, _ in seed.regenerations()})
         else:
             nearby = self._crossing({link for arc in seed.arcs for link in arc.route})
-        self._attempt(self._sample(nearby, self._random.randint(2, RUIN.largest_ruin)))
+        self._attempt(self._sample(nearby, self._random.randint(2, RUIN.max_ruin)))
 
     def _attempt(
         self, ruin: Iterable[int], first: int | None = None, closed: int | None = None

@@ -11,11 +11,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tplan.engine.auto.instance.cost_step import common_step
+from tplan.engine.grooming.cost_table import CostTable
 from tplan.engine.grooming.services import Pair, Spare, Terms
-from tplan.engine.grooming.tariff import Tariff
 
-_MOST_TERMS = 12
-_MOST_LIGHTPATHS = 8
+_MAX_TERMS = 12
+_MAX_LIGHTPATHS = 8
 _DEEPEST_SEARCH = 300
 _TIE = 1e-9
 
@@ -39,7 +39,7 @@ class Bin(NamedTuple):
     terms: Terms
 
 
-class Packing(NamedTuple):
+class BinPacking(NamedTuple):
     """New lightpaths, and who rides which."""
 
     cost: float
@@ -56,9 +56,14 @@ class Packer:
     """For one pair of nodes."""
 
     def __init__(
-        self, tariff: Tariff, pair: Pair, cargo: Sequence[Cargo], spare: Sequence[Spare], steps: int
+        self,
+        cost_table: CostTable,
+        pair: Pair,
+        cargo: Sequence[Cargo],
+        spare: Sequence[Spare],
+        steps: int,
     ) -> None:
-        self._tariff, self._pair, self._cargo, self._steps = tariff, pair, cargo, steps
+        self._cost_table, self._pair, self._cargo, self._steps = cost_table, pair, cargo, steps
         self._spare = [Bin(room.gbps, room.terms) for room in spare]
         self._unit = common_step(each.gbps for each in cargo)
         self._sizes = [int(each.gbps / self._unit) for each in cargo]
@@ -67,7 +72,7 @@ class Packer:
         """The Gb/s that need new lightpaths, at the least."""
         self._ceiling = math.inf
 
-    def apart(self, most_gbps: float) -> Packing:
+    def apart(self, max_gbps: float) -> BinPacking:
         """The spare room first, and then lightpaths of each cargo's own terms up to some rate."""
         left = [each.units for each in self._cargo]
         loads, bins = [self._fill(room, left) for room in self._spare], []
@@ -76,81 +81,81 @@ class Packer:
             terms = max(waiting, key=lambda terms: (terms.protection, -terms.latency_ms))
             own = [c._replace(units=n) for c, n in zip(self._cargo, left, strict=True) if n]
             own = [c for c in own if c.terms == terms]
-            gbps = gbps_of(own) if gbps_of(own) <= most_gbps else Fraction(most_gbps)
+            gbps = gbps_of(own) if gbps_of(own) <= max_gbps else Fraction(max_gbps)
             gbps = max(gbps, *(c.gbps for c in own))
-            bins.append(Bin(self._tariff.levels.at(gbps), terms))
+            bins.append(Bin(self._cost_table.levels.at(gbps), terms))
             loads.append(self._fill(bins[-1], left))
-        return Packing(sum(map(self._cost, bins)), tuple(bins), loads)
+        return BinPacking(sum(map(self._cost, bins)), tuple(bins), loads)
 
-    def cheapest(self, most_gbps: float = math.inf) -> Packing:
+    def cheapest(self, max_gbps: float = math.inf) -> BinPacking:
         """The best that is found within the steps."""
-        best = self.apart(most_gbps)
+        best = self.apart(max_gbps)
         with suppress(GaveUp):
-            for best in self.cheaper_than(best.cost, most_gbps, repeats=True):  # noqa: B020
+            for best in self.cheaper_than(best.cost, max_gbps, repeats=True):  # noqa: B020
                 self._ceiling = best.cost
         return best
 
     def cheaper_than(
-        self, ceiling: float, most_gbps: float = math.inf, repeats: bool = False
-    ) -> Iterator[Packing]:
+        self, ceiling: float, max_gbps: float = math.inf, repeats: bool = False
+    ) -> Iterator[BinPacking]:
         """Every set of bins under the ceiling from which none could be left out.
 
         Without racks and spectrum two alike bins are no better than one twice as large, so
         `repeats` is needed only where rates are limited.
         """
         self._ceiling = ceiling
-        if self._tariff.least_for(self._pair, self.volume) < ceiling - _TIE:
-            yield from self._extend((), 0, self.volume, self._kinds(most_gbps, repeats), repeats)
+        if self._cost_table.least_for(self._pair, self.volume) < ceiling - _TIE:
+            yield from self._extend((), 0, self.volume, self._kinds(max_gbps, repeats), repeats)
 
-    def _kinds(self, most_gbps: float, repeats: bool) -> list[Bin]:
+    def _kinds(self, max_gbps: float, repeats: bool) -> list[Bin]:
         """Largest first."""
         all_terms: dict[Terms, None] = {}
         for each in self._cargo:
             all_terms |= dict.fromkeys([each.terms, *map(each.terms.joined, all_terms)])
-            if len(all_terms) > _MOST_TERMS:
+            if len(all_terms) > _MAX_TERMS:
                 raise GaveUp
-        levels, kinds = self._tariff.levels, []
+        levels, kinds = self._cost_table.levels, []
         for terms in all_terms:
             top = levels.at(gbps_of(c for c in self._cargo if terms.suits(c.terms)))
             if top > levels.rates[-1] and not repeats:
                 raise GaveUp
             rates = {top, *(rate for rate in levels.rates if rate < top)}
-            kinds += [Bin(rate, terms) for rate in rates if rate <= most_gbps]
+            kinds += [Bin(rate, terms) for rate in rates if rate <= max_gbps]
         return sorted(kinds, key=lambda kind: -kind.gbps)
 
     def _extend(
         self, bins: tuple[Bin, ...], cost: float, volume: Fraction, kinds: list[Bin], repeats: bool
-    ) -> Iterator[Packing]:
+    ) -> Iterator[BinPacking]:
         if volume <= 0 and (loads := self._stow([*self._spare, *bins])):
-            yield Packing(cost, bins, loads)
+            yield BinPacking(cost, bins, loads)
             return
         self._step()
-        if len(bins) == _MOST_LIGHTPATHS:
+        if len(bins) == _MAX_LIGHTPATHS:
             raise GaveUp
-        for place, kind in enumerate(kinds):
-            rest = self._tariff.least_for(self._pair, volume - kind.gbps)
-            least = (1 + bool(kind.terms.protection)) * self._tariff.least_for(
+        for index, kind in enumerate(kinds):
+            rest = self._cost_table.least_for(self._pair, volume - kind.gbps)
+            least = (1 + bool(kind.terms.protection)) * self._cost_table.least_for(
                 self._pair, kind.gbps
             )
             if cost + least + rest < self._ceiling - _TIE:
                 total = cost + self._cost(kind)
                 if total + rest < self._ceiling - _TIE:
-                    later = kinds[place + (not repeats) :]
+                    later = kinds[index + (not repeats) :]
                     yield from self._extend(
                         (*bins, kind), total, volume - kind.gbps, later, repeats
                     )
 
     def _cost(self, kind: Bin) -> float:
-        return self._tariff.cost(self._pair, kind.terms, kind.gbps)
+        return self._cost_table.cost(self._pair, kind.terms, kind.gbps)
 
     def _fill(self, room: Bin, left: list[int]) -> list[int]:
         """The most demanding cargo first, and of that the largest."""
         space, load = int(room.gbps / self._unit), [0] * len(left)
-        for place in sorted(self._order, key=lambda c: self._cargo[c].terms != room.terms):
-            if room.terms.suits(self._cargo[place].terms):
-                load[place] = min(left[place], space // self._sizes[place])
-                left[place] -= load[place]
-                space -= load[place] * self._sizes[place]
+        for index in sorted(self._order, key=lambda c: self._cargo[c].terms != room.terms):
+            if room.terms.suits(self._cargo[index].terms):
+                load[index] = min(left[index], space // self._sizes[index])
+                left[index] -= load[index]
+                space -= load[index] * self._sizes[index]
         return load
 
     def _stow(self, bins: Sequence[Bin]) -> list[list[int]] | None:

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 from tplan.engine.auto.clock import Clock
 from tplan.engine.auto.graph.arc_table import ArcTable
 from tplan.engine.auto.graph.arrays import Floats, Ints
-from tplan.engine.auto.instance.build import build_problem, most_km, useful_options
+from tplan.engine.auto.instance.build import build_problem, max_km, useful_options
 from tplan.engine.auto.instance.cost_step import common_step
 from tplan.engine.auto.instance.itinerary import Commodity, SegmentOption
 from tplan.engine.auto.instance.resources import ResourceVector
@@ -34,11 +34,11 @@ _SPLITS = 200
 class Levels:
     """The levels of a design up to some rate, and the network that its lightpaths run on."""
 
-    def __init__(self, spec: Spec, name: str, most_gbps: Fraction) -> None:
+    def __init__(self, spec: Spec, name: str, max_gbps: Fraction) -> None:
         modes = (mode for kind in design_catalogues(spec)[name] for mode in kind.modes)
         self.mode_rates = sorted({exact(mode.gbps or 0) for mode in modes})
         multiples = {rate * k for rate in self.mode_rates for k in range(1, SIZES.max_levels + 1)}
-        self.rates = [r for r in sorted(multiples)[: SIZES.max_levels] if r <= self.at(most_gbps)]
+        self.rates = [r for r in sorted(multiples)[: SIZES.max_levels] if r <= self.at(max_gbps)]
         self.cell = max(common_step(self.mode_rates), self.rates[-1] / SIZES.max_load_cells)
         """Tables by load have an entry for each multiple of this many Gb/s."""
         samples = tuple(
@@ -58,13 +58,13 @@ class Levels:
         return useful_options(problem.spec, problem.reach, problem.catalogue, pair_costs, gbps)
 
 
-class Tariff:
+class CostTable:
     """With no price on sites or spectrum and without racks, its costs are lower bounds."""
 
     def __init__(
         self,
         levels: Levels,
-        places: Ints,
+        terminals: Ints,
         stop_prices: Floats,
         clock: Clock,
         racks: Floats | None = None,
@@ -72,8 +72,8 @@ class Tariff:
     ) -> None:
         """Tables have a row and a column for each of `places`, where lightpaths may end."""
         problem = self._problem = levels.problem
-        self.levels, self.places, self._clock = levels, places, clock
-        self.place_of = {node: place for place, node in enumerate(places.tolist())}
+        self.levels, self.terminals, self._clock = levels, terminals, clock
+        self.terminal_of = {node: index for index, node in enumerate(terminals.tolist())}
         self._routes = free_routes(problem)
         if spectrum_prices is not None:
             self._routes = PricedRoutes(problem, spectrum_prices, clock).tables(self._routes)
@@ -84,7 +84,7 @@ class Tariff:
     def cost(self, pair: Pair, terms: Terms, gbps: Fraction) -> float:
         """Of one lightpath: inf if there is none. A search that is cut short gives a bound."""
         if terms == PLAIN and gbps <= self.levels.rates[-1]:
-            return float(self.table(gbps)[self.place_of[pair[0]], self.place_of[pair[1]]])
+            return float(self.table(gbps)[self.terminal_of[pair[0]], self.terminal_of[pair[1]]])
         return self._found(pair, terms, gbps)
 
     def arc_costs(self, options: tuple[SegmentOption, ...]) -> ArcTable:
@@ -106,7 +106,7 @@ class Tariff:
         cover, cells = self.cover_of(pair), max(math.ceil(gbps / self.levels.cell), 0)
         if cells < len(cover):
             return cover[cells]
-        per_gbps = self.per_gbps[self.place_of[pair[0]], self.place_of[pair[1]]]
+        per_gbps = self.per_gbps[self.terminal_of[pair[0]], self.terminal_of[pair[1]]]
         return max(cover[-1], float(per_gbps * gbps))
 
     @cached_property
@@ -123,7 +123,7 @@ class Tariff:
             for rate in self.levels.mode_rates
         ]
         stops = np.where(np.isfinite(self.prices.stops), 0, np.inf)
-        return self.chains(arcs.holding(np.min(each, axis=0)), stops)[:, self.places]
+        return self.chains(arcs.holding(np.min(each, axis=0)), stops)[:, self.terminals]
 
     def chains(self, arcs: ArcTable, stop_prices: Floats) -> Floats:
         """Place × node: the cheapest chain. Each node has a twin, from which chains set out."""
@@ -132,18 +132,20 @@ class Tariff:
         weights = np.concatenate([arcs.values + stop_prices[arcs.tails], arcs.values])
         firsts = np.concatenate([arcs.firsts, arcs.firsts[1:] + len(arcs.heads)])
         graph: Any = csr_array((weights, np.tile(arcs.heads, 2), firsts), shape=(2 * size,) * 2)
-        costs = dijkstra(graph, indices=self.places + size)[:, :size]
-        costs[np.arange(len(self.places)), self.places] = 0
+        costs = dijkstra(graph, indices=self.terminals + size)[:, :size]
+        costs[np.arange(len(self.terminals)), self.terminals] = 0
         return costs
 
     def _table(self, gbps: Fraction) -> Floats:
         options, stops = self.levels.options(gbps), self.prices.stops
         if self.prices.room is not None:
             stops = np.where(self.prices.room < 2 * min(o.rack_use for o in options), np.inf, stops)
-        return self.chains(self.arc_costs(options), stops)[:, self.places]
+        return self.chains(self.arc_costs(options), stops)[:, self.terminals]
 
     def _cover_of(self, pair: Pair) -> list[float]:
-        return list(self.all_covers[:, self.place_of[pair[0]], self.place_of[pair[1]]].tolist())
+        return list(
+            self.all_covers[:, self.terminal_of[pair[0]], self.terminal_of[pair[1]]].tolist()
+        )
 
     @cached_property
     def all_covers(self) -> Floats:
@@ -155,6 +157,6 @@ class Tariff:
         banned = self._problem.topology.links_touching(terms.avoid)
         options, protection = self.levels.options(gbps), PROTECTIONS[terms.protection]
         commodity = Commodity(
-            *pair, options, protection, banned, most_km(terms.latency_ms), True, ()
+            *pair, options, protection, banned, max_km(terms.latency_ms), True, ()
         )
         return self.levels.search.cheapest(commodity, self.prices, _SPLITS).lower

@@ -20,7 +20,7 @@ class Placement(NamedTuple):
     """In the order of `itinerary.arcs`."""
 
 
-class Spectrum:
+class SpectrumUse:
     """Starts with only the installed lightpaths."""
 
     def __init__(self, grid: Grid) -> None:

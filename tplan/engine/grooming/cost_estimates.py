@@ -4,27 +4,27 @@ import numpy as np
 
 from tplan.engine.auto.graph.arrays import Flags
 from tplan.engine.auto.instance.resources import ResourceVector
-from tplan.engine.grooming.case import Case
+from tplan.engine.grooming.case import GroomingCase
+from tplan.engine.grooming.cost_table import CostTable
 from tplan.engine.grooming.parameters import GROOMING
-from tplan.engine.grooming.tariff import Tariff
 
 
-class Outlook:
+class CostEstimates:
     """Where the engine ran short of spectrum, later layouts pay for it."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: GroomingCase) -> None:
         self._case = case
         self._spectrum_prices: ResourceVector | None = None
-        self._last: tuple[Flags, Tariff] | None = None
+        self._last: tuple[Flags, CostTable] | None = None
 
     @property
     def is_scarce(self) -> bool:
         return self._spectrum_prices is not None
 
-    def tariff(self, is_site: Flags) -> Tariff:
+    def cost_table(self, is_site: Flags) -> CostTable:
         if self._last is None or not np.array_equal(is_site, self._last[0]):
-            tariff = self._case.likely(is_site, GROOMING.site_share, self._spectrum_prices)
-            self._last = is_site, tariff
+            cost_table = self._case.likely(is_site, GROOMING.site_share, self._spectrum_prices)
+            self._last = is_site, cost_table
         return self._last[1]
 
     def learn(self, duals: ResourceVector | None, was_best: bool, has_plan: bool) -> None:
