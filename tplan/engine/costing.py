@@ -1,4 +1,4 @@
-"""Makes a design from lightpaths and services, with its sites, hubs and cost from their ledger."""
+"""Make a design of some lightpaths, with its sites and its exact cost."""
 
 from collections.abc import Iterable, Sequence
 

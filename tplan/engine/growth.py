@@ -51,7 +51,7 @@ def match_installed(spec: Spec) -> Matching:
 
 
 def split_traffic(spec: Spec) -> Traffic:
-    """For a spec without grooming, where each unit of a demand has its own lightpath."""
+    """Split the traffic of a spec without grooming, where each unit has its own lightpath."""
     matching = match_installed(spec)
     installed = tuple(
         replace(lightpath, demand=spec.demands[min(served)].id)

@@ -1,4 +1,4 @@
-"""Linear and integer programs through python-mip. No other module imports mip.
+"""Solve linear and integer programs through python-mip. No other module imports mip.
 
 Variables and rows are plain indexes. Results are copied out and screened, because after a
 time-out CBC may report the start's cost, or 1.8e308, as its bound.
@@ -84,6 +84,7 @@ class Program:
         return len(self._variables) - 1
 
     def add_row(self, terms: Mapping[int, float], sense: Sense, limit: float) -> int:
+        """Add a constraint on these variables, and return its index."""
         variables = [self._variables[index] for index in terms]
         expression = mip.LinExpr(variables, list(terms.values()), const=-limit, sense=sense)
         self._rows.append(self._model.add_constr(expression))
@@ -138,7 +139,7 @@ class Program:
         return Solution("stopped", objective, bound if sure else -math.inf, self._values())
 
     def _optimize(self, seconds: float, **options: int) -> mip.OptimizationStatus:
-        """HiGHS counts its limit over all runs of a model, so it is given the earlier ones too."""
+        """Run the solver. HiGHS counts its limit over all runs of a model, so theirs is added."""
         started = time.monotonic()
         limit = seconds + self._seconds_run * self._limit_is_cumulative
         status = self._model.optimize(max_seconds=limit, **options)

@@ -1,4 +1,4 @@
-"""A design as it travels between processes: lightpaths that differ only in channels go once."""
+"""Pack a design for sending between processes, with run-length encoding of its lightpaths."""
 
 from array import array
 from collections.abc import Iterator
@@ -23,6 +23,7 @@ class Run:
         return 1 + len(self.later_channels) // channels
 
     def lightpaths(self) -> Iterator[Lightpath]:
+        """Yield the lightpaths, each with its own channels."""
         first, numbers = self.first, iter(self.later_channels)
 
         def relit(like: Segment) -> Segment:
@@ -41,6 +42,8 @@ class Run:
 
 @dataclass(frozen=True)
 class PackedDesign:
+    """A design in which lightpaths that differ only in their channels are stored once."""
+
     summary: Design
     """Everything but the lightpaths."""
     runs: tuple[Run, ...] = ()

@@ -1,4 +1,4 @@
-"""One turn at one design, and the messages it sends back."""
+"""Define a task, which is one turn at one design, and the messages that it sends back."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from tplan.engine.packed import PackedDesign
 from tplan.model import SolverSettings, Spec
 
 Stage = Literal["first plan", "improvement", "heuristics only"]
-"""Heuristics only looks for plans and not for proofs, on a core that would otherwise idle."""
+"""A "heuristics only" search looks for plans and not proofs, on a core that would be idle."""
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""The `auto` method. docs/mathematics.md explains it; `search.py` is the place to start."""
+"""Plan by the `auto` method. docs/mathematics.md explains it; start reading at `search.py`."""

@@ -1,4 +1,4 @@
-"""The deadline. Effort is counted in steps, so runs repeat unless they come near it."""
+"""Keep the deadline. Effort is counted in steps, so runs repeat unless they come near it."""
 
 import threading
 import time
@@ -7,7 +7,10 @@ from tplan.workers.hold import may_run
 
 
 class OutOfTime(Exception):
-    """Raised wherever the search happens to be. All that was sent before it holds."""
+    """Raised wherever the search is at its deadline.
+
+    The plans and bounds already sent stay valid.
+    """
 
 
 class Clock:
@@ -23,6 +26,7 @@ class Clock:
         self.deadline = deadline
 
     def check(self) -> None:
+        """Wait while the supervisor suspends this worker, and raise OutOfTime if time is up."""
         if not may_run.is_set():
             may_run.wait(min(self.seconds_left(), threading.TIMEOUT_MAX))
         if self.seconds_left() <= 0:

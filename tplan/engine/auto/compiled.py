@@ -1,4 +1,4 @@
-"""Inner loops that numba compiles once they have enough to do.
+"""Compile inner loops with numba, once they have enough work to pay for it.
 
 Loading numba takes about a second, and the first compilation on a machine several. So a kernel runs
 as plain Python at first, and small specs never pay. It must give the same result both ways: keep to
@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 
 
 def callee(function: _Callee) -> _Callee:
-    """Marks a function that kernels call. It may neither make nor return an array.
+    """Mark a function that kernels call. It may neither make nor return an array.
 
     That spares it the counting of references, which would take longer than its work. It is inlined,
     as a tuple of arrays is slow to pass. numba's cache notices only edits to the kernel's own file.
@@ -41,13 +41,15 @@ def callee(function: _Callee) -> _Callee:
 
 
 class Kernel(Generic[_Arguments, _Result]):
-    """Decorates a function of arrays and numbers."""
+    """A decorator for a function of arrays and numbers. Call it through `sized`."""
 
     def __init__(self, function: Callable[_Arguments, _Result]) -> None:
         self._function, self._steps, self._seconds = function, 0.0, 0.0
 
     def sized(self, steps: float) -> Callable[_Arguments, _Result]:
-        """The function, for a call that will take roughly so many simple steps."""
+        """Return the interpreted or the compiled function, for a call of about so many simple
+        steps.
+        """
         self._steps += steps
         share = _SHARE_ONCE_LOADED if "numba" in sys.modules else 1
         has_many_steps = self._steps > share * SIZES.max_interpreted_steps
@@ -64,6 +66,7 @@ class Kernel(Generic[_Arguments, _Result]):
 
 @cache
 def _dispatcher(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return numba's version of the function, or the function itself if numba does not load."""
     try:
         from numba import njit
         from numba.extending import register_jitable
@@ -85,6 +88,6 @@ def _dispatcher(function: Callable[..., Any]) -> Callable[..., Any]:
 
 @callee
 def random_below(state: Ints, limit: int) -> int:
-    """Lehmer's generator. `state` holds one 64-bit number from 1 to 2**31 - 2."""
+    """Draw by Lehmer's generator. `state` holds one 64-bit number from 1 to 2**31 - 2."""
     state[0] = state[0] * 48271 % 2147483647
     return int(state[0] % limit)

@@ -1,4 +1,4 @@
-"""What every part of one search shares."""
+"""Hold what every part of one search shares."""
 
 import copy
 from collections.abc import Collection
@@ -38,13 +38,13 @@ class Context:
         return Lagrangian(self.problem, self.clock, RoutePool(self.problem, self.clock))
 
     def with_spectrum_prices(self, prices: ResourceVector) -> "Context":
-        """A twin in which every route pays these prices as if they were costs."""
+        """Return a copy whose Lagrangian treats these link and transit prices as costs."""
         routes = PricedRoutes(self.problem, prices, self.clock)
         tables = routes.tables(self.lagrangian.chain_pricer.free_routes)
         rough = {reach: t.holding(t.values.astype(np.float32)) for reach, t in tables.items()}
-        twin = copy.copy(self)
-        twin.lagrangian = Lagrangian(self.problem, self.clock, self.lagrangian.pool, rough)
-        return twin
+        other = copy.copy(self)
+        other.lagrangian = Lagrangian(self.problem, self.clock, self.lagrangian.pool, rough)
+        return other
 
     def new_program(self) -> Program:
         return Program(self._settings.backend, self._settings.seed)

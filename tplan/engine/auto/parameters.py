@@ -1,4 +1,4 @@
-"""The tuning values of the search. They decide how fast it gets there, never what it may claim.
+"""Hold the tuning values of the search. They affect its speed, never what it may claim.
 
 Effort is counted in steps and not in seconds, so that a run repeats. `effort` doubles each round.
 """
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class StepSchedule(NamedTuple):
-    """A run of subgradient steps whose size, in typical stop prices, falls geometrically."""
+    """A number of subgradient steps whose size, in typical stop prices, falls geometrically."""
 
     steps: int
     first_size: float
@@ -16,12 +16,13 @@ class StepSchedule(NamedTuple):
 
 
 class RoundSchedule(NamedTuple):
-    """The climb of the first round, and the powers of the effort by which its sizes then fall."""
+    """The first round's steps, and the powers of the effort by which their two sizes then fall."""
 
     first: StepSchedule
     falls: tuple[float, float]
 
     def at(self, effort: int) -> StepSchedule:
+        """Return the schedule for a round of this effort."""
         steps, *sizes = self.first
         first_size, last_size = (
             s / effort**fall for s, fall in zip(sizes, self.falls, strict=True)
@@ -35,19 +36,19 @@ class Schedule:
 
     share_kept_for_polish: float = 0.04
     slack_for_a_bound: float = 1.5
-    """Times what the last one took."""
+    """The time reserved for evaluating a bound, as a multiple of what the last one took."""
     max_effort: int = 64
     """Longer rounds would leave the other parts waiting."""
     opening_steps: StepSchedule = StepSchedule(8, 3, 3)
-    """Just enough to tell which regions want a site."""
+    """Just enough to tell which regions need a site."""
     second_steps: StepSchedule = StepSchedule(16, 3, 1.5)
     rack_proof_steps: StepSchedule = StepSchedule(16, 3, 3)
     """Steps that stay large, since the prices of racks that are too small grow without end."""
     plain_steps: RoundSchedule = RoundSchedule(StepSchedule(60, 3, 0.3), (1, 1))
     limited_steps: RoundSchedule = RoundSchedule(StepSchedule(120, 6, 0.3), (0.5, 1))
-    """A limited demand has few sites to choose from, so its prices have far to go."""
+    """A limited demand has few sites to choose from, so its prices must rise further."""
     protected_steps: RoundSchedule = RoundSchedule(StepSchedule(60, 2, 0.35), (1, 0.5))
-    """Larger steps would outrun the pool of pairs."""
+    """With larger steps, prices would change faster than the pool finds new pairs."""
     master_work: int = 300_000
     """Rows and columns, summed over the solves of one round."""
     reroutings: int = 300
@@ -58,17 +59,19 @@ class Schedule:
 
 @dataclass(frozen=True)
 class SubgradientParameters:
+    """For `bounds/subgradient.py`."""
+
     momentum: float = 0.8
-    """Chains flip between equals from step to step, and the average shows where they tend."""
+    """Chains of equal price alternate from step to step, so their use is averaged."""
     stride: float = 4
-    """A step may raise the bound by this many times the gap that is left."""
+    """One step may move the bound by this many times the remaining gap."""
     slowest_pace: float = 0.01
     rack_pace: float = 0.5
     """A rack price moves every commodity at once, so it moves more gently than a stop price."""
     newton_steps: int = 3
     """For the projection, which starts from the last step's answer."""
     averaging_weight: int = 8
-    """The average forgets all but about the last eighth of a climb."""
+    """The running average gives most weight to about the last eighth of a run."""
     steps_remembered: int = 24
     """Their chains are the master's first columns."""
     share_of_stops_per_site: float = 0.1
@@ -77,48 +80,55 @@ class SubgradientParameters:
 
 @dataclass(frozen=True)
 class SiteParameters:
+    """For diving and local search on the sites."""
+
     steps_between_fixings: StepSchedule = StepSchedule(12, 1.5, 0.7)
     """Short and coarse: a dive needs the ranking of the sites, not a bound."""
     share_fixed_at_once: float = 0.3
     surely_open: float = 0.9
     negligible: float = 0.3
-    """Site values that add up to less than this ask for no further site."""
+    """Rounding and diving stop once the remaining site values add up to less than this."""
     unused: float = 0.01
     """A dive leaves out the nodes with a lower site value, which makes its steps cheaper."""
     dive_noise: float = 0.5
     redraw_noise: float = 1
     max_redrawn: int = 8
     region_radius: float = 1.5
-    """Times the distance to the furthest site that was taken out."""
+    """A redraw's region, as a multiple of the distance to the furthest site taken out."""
     near_candidates: int = 24
     other_candidates: int = 16
     tries_per_site: int = 3
     """Estimates rank moves well, so only the best few are evaluated in full."""
     sites_evaluated_per_descent: int = 12_000
-    """Evaluating many sites is slow, and dives then do better."""
+    """The work allowed for one descent. With many sites, time is better spent on dives."""
     large_gain: float = 0.01
     """A greedy plan this much cheaper is handed over before the slower linear program runs."""
 
 
 @dataclass(frozen=True)
 class PoolParameters:
+    """For the commodities that are priced singly."""
+
     routes_per_side: int = 16
     share_searched: float = 0.12
-    """Of the commodities, in each step of the subgradient method."""
+    """The share of them that is searched afresh in each subgradient step."""
     effort_of_a_pair: float = 4
-    """So many times fewer protected ones are searched."""
+    """A protected commodity takes this many times the work, so it is searched that much less often.
+    """
     quick_splits: int = 8
     first_splits: int = 32
-    """A search for a bound that is cut short gets twice as many the next time."""
+    """The branching limit of an exact search. It doubles each time that it cuts one short."""
     max_splits: int = 4096
     evaluation_work: float = 0.12
-    """What evaluating one takes, against one more site."""
+    """The work to evaluate one pooled commodity, relative to one site."""
     sample_noise: tuple[float, ...] = (0, 0.5, 0.5, 1, 1, 3)
-    """In typical stop prices, for each sample of itineraries that racks are balanced on."""
+    """For each itinerary sampled to balance racks, the noise on prices, in typical stop prices."""
 
 
 @dataclass(frozen=True)
 class RuinParameters:
+    """For ruin and recreate."""
+
     detours: int = 4
     """Searches for one lightpath, each without the links that blocked the last."""
     splits: int = 16
@@ -131,7 +141,10 @@ class RuinParameters:
 
 @dataclass(frozen=True)
 class PackingParameters:
-    """Weights and biases are for one slot of one link, and a segment starts at 1 a link."""
+    """For spectrum assignment.
+
+    Weights and biases are per slot and link, where a segment starts at 1.
+    """
 
     first_fit_passes: int = 4
     routes_per_segment: int = 24
@@ -142,23 +155,28 @@ class PackingParameters:
     """A link 20% emptier than the fullest costs less than a third as much."""
     price_of_an_empty_link: float = 0.05
     bias: float = 1
-    """A longer route crowds out others later."""
+    """What each link of a candidate route costs, since a longer route crowds out others later."""
     scarcity_bias: float = 5
     growth: float = 0.05
-    """Faster growth soon drowns the biases, and the routes get longer."""
+    """The weight that an ejected segment gains.
+
+    More soon outweighs the biases, and routes get longer.
+    """
     noise: float = 0.3
     moves_of_a_small_network: int = 10
-    """Added to the number of segments, when patience is counted."""
+    """Added to the number of segments, which a stall limit is multiplied by."""
     stall_limit: int = 4
     stall_limit_packing_low: int = 8
 
 
 @dataclass(frozen=True)
 class RationingParameters:
+    """For `rationing.py`."""
+
     slight_price: float = 0.02
-    """For the widest segment on the fullest link, where the cheapest item costs 1."""
+    """The penalty for the widest segment on a nearly full link, where the cheapest item costs 1."""
     least_gain: float = 0.02
-    """In slight prices. Smaller gains only even out the load a little further."""
+    """The reduced cost worth a new column, in slight prices. Less only evens out the load."""
     unserved_penalty: float = 20
     first_reserve: float = 0.02
     max_reserve: float = 0.4
@@ -171,7 +189,8 @@ class RationingParameters:
     stall_limit: int = 20
     reference_segments: int = 4000
     max_stall_factor: int = 8
-    """Times as much, for fewer segments."""
+    """A packing with fewer than the reference segments gets up to this many times the stall limit.
+    """
     share_dropped: float = 0.3
     failed_drops: int = 3
 

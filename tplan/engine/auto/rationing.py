@@ -1,7 +1,7 @@
 """Plan a design whose spectrum is short, by rationing it in the restricted master.
 
 The master, with spectrum rows and fixed sites, gives both itineraries to pack and a price for each
-link. With those prices held fixed, the subgradient method raises the bound and diving chooses sites.
+link. With those prices fixed, the subgradient method raises the bound and diving chooses sites.
 
 A full link cannot be packed without gaps, so a piecewise linear penalty on its load leaves some
 room. The penalty is too slight to change the cost, except within a *reserve*: a share of each link

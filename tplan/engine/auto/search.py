@@ -82,7 +82,7 @@ class Search(SteppedSearch):
     # When steps apply
 
     def _only_sites_matter(self) -> bool:
-        """Say whether racks have no limit and any site costs more than all transponders together."""
+        """Say whether racks have no limit and any site costs more than all transponders."""
         problem, sites = self.problem, self.problem.sites
         paid = sites.cost[sites.available & ~sites.free]
         # The cover search knows no protection or limits, and needs node × node tables.
@@ -132,7 +132,7 @@ class Search(SteppedSearch):
     # What they do
 
     def _start(self, effort: int) -> None:
-        """Take any plan that the task brings, and the verdicts and the bound that need no search."""
+        """Take the task's own plan, if any, and the verdicts and bound that need no search."""
         problem, start = self.problem, self._task.start
         if not problem.commodities:
             self._plans.accept([])

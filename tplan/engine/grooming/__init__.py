@@ -1,1 +1,1 @@
-"""Chooses the lightpaths that services share. `auto` then plans those lightpaths."""
+"""Choose the lightpaths that services share. `auto` then plans those lightpaths."""

@@ -1,8 +1,8 @@
-"""Services and a set of hubs in; a path over those hubs for each service out.
+"""Route services over a given set of hubs, by ruin and recreate under simulated annealing.
 
-Ruin and recreate under simulated annealing. A move takes the services off a few logical links and
-puts each back on its cheapest path, where a link costs what its lightpaths would have to grow by.
-A link is a pair of places, numbered low × places + high.
+A *terminal* is a node where a lightpath may end. A *logical link* is a pair of terminals, numbered
+low × terminals + high. A move takes the services off a few logical links and puts each back on its
+cheapest path, where a link costs what its lightpaths would have to grow by.
 """
 
 import math
@@ -19,10 +19,10 @@ _FINE = 1 << 20
 
 
 class LogicalCosts(NamedTuple):
-    """Kind 0 is unprotected and kind 1 protected."""
+    """What capacity costs on each logical link. Kind 0 is unprotected and kind 1 protected."""
 
     covers: Floats
-    """Kind × link × cells: the cost of so much capacity."""
+    """Kind × link × load: the cost of that much capacity, in multiples of `cell` Gb/s."""
     per_gbps: Floats
     """Kind × link."""
     spare: Floats
@@ -31,15 +31,15 @@ class LogicalCosts(NamedTuple):
     switching: float
     hub_costs: Floats
     room: Floats
-    """For each place, the Gb/s that its links are thought to let it switch."""
+    """For each terminal, an estimate of the Gb/s that its fibres let it switch."""
     crowding: float
-    """The price of each Gb/s beyond that."""
+    """The penalty for each Gb/s switched beyond that."""
     smoothing: float = 0.0
     """The share of a link's cost that is charged by the Gb/s, so that spare room has a value."""
 
 
 class Lots(NamedTuple):
-    """A lot is some services of one group, which move together."""
+    """The units that are routed. A lot is some services of one group, which move together."""
 
     ends: Ints
     gbps: Floats
@@ -49,24 +49,24 @@ class Lots(NamedTuple):
 
 
 class AnnealingState(NamedTuple):
-    """Each hop of a lot has the number lot × MOST_HOPS + its place on the path."""
+    """The routing so far. Hop h of a lot has the number lot × MAX_HOPS + h."""
 
     paths: Ints
-    """The places on each lot's path, and then -1."""
+    """The terminals on each lot's path, and then -1."""
     loads: Floats
     """Kind × link."""
     costs: Floats
     users: Ints
-    """For each place, the lots that change lightpath there."""
+    """For each terminal, the number of lots that change lightpath there."""
     switched: Floats
-    """And their Gb/s, twice over if protected."""
+    """For each terminal, the Gb/s of those lots, counted twice if protected."""
     ring: Ints
-    """The next and the previous of each hop on its link. The links' own entries come last."""
+    """A circular linked list of the hops on each link: next and previous. List heads come last."""
     random: Ints
 
     @staticmethod
     def empty(paths: Ints, terminals: int, random: Ints) -> "AnnealingState":
-        """With none of the paths booked yet."""
+        """Return a state for these paths, with none of their load booked yet."""
         entries, links = np.arange(len(paths) * MAX_HOPS + terminals**2), terminals**2
         loads, users = np.zeros((2, links)), np.zeros(terminals, dtype=np.int64)
         ring = np.column_stack([entries, entries])
@@ -84,12 +84,10 @@ def anneal(
     moves: int,
     temperatures: tuple[float, float],
 ) -> float:
-    """Improve `paths`, after routing the lots that have none. Returns their cost."""
+    """Route the lots that have no path, improve all paths in place, and return their cost."""
     work = np.empty((4, len(hubs) + 2))
-    ruined, before = (
-        np.empty(_MAX_RUIN, np.int64),
-        np.empty((_MAX_RUIN, MAX_HOPS + 1), np.int64),
-    )
+    ruined = np.empty(_MAX_RUIN, np.int64)
+    before = np.empty((_MAX_RUIN, MAX_HOPS + 1), np.int64)
     cost = 0.0
     for lot in range(len(lots.gbps)):
         cost += _book(network, lots, state, lot, 1.0)
@@ -124,17 +122,15 @@ def anneal(
 
 @callee
 def _choose_ruin(lots: Lots, state: AnnealingState, ruined: Ints) -> int:
-    """Lots from one link, and from links that those also ride, roughly largest first."""
+    """Pick lots from one link and from others that those use, roughly largest first. Count them."""
     count, lot = 0, random_below(state.random, len(lots.gbps))
     for _ in range(1 + random_below(state.random, 3)):
         hops = 1
         while hops < MAX_HOPS and state.paths[lot, hops + 1] >= 0:
             hops += 1
         hop = lot * MAX_HOPS + random_below(state.random, hops)
-        first, most = (
-            hop,
-            min(count + 2 + random_below(state.random, _MAX_RUIN // 2), _MAX_RUIN),
-        )
+        first = hop
+        most = min(count + 2 + random_below(state.random, _MAX_RUIN // 2), _MAX_RUIN)
         while count < most:
             is_new = hop < len(lots.gbps) * MAX_HOPS
             for index in range(count):
@@ -165,7 +161,10 @@ def _route(
     marginal_share: float,
     work: Floats,
 ) -> None:
-    """Dijkstra's algorithm. Stop 0 is the source, 1 the target, and the hubs follow."""
+    """Find a lot's path by Dijkstra's algorithm, over its source (0), target (1) and the hubs.
+
+    A link's price blends its marginal cost, by `marginal_share`, with its cost for each Gb/s.
+    """
     price, previous, hops, km = work[0], work[1], work[2], work[3]
     gbps, kind, size = lots.gbps[lot], lots.kind[lot], len(state.users)
     stops, here = 2 if lots.max_km[lot] < 0 else len(price), 0
@@ -192,12 +191,10 @@ def _route(
                         _link_cost(network, state, link, kind, gbps) - state.costs[link], 0
                     )
                 if total < price[stop]:
-                    price[stop], previous[stop], hops[stop], km[stop] = (
-                        total,
-                        here,
-                        hops[here] + 1,
-                        further,
-                    )
+                    price[stop] = total
+                    previous[stop] = here
+                    hops[stop] = hops[here] + 1
+                    km[stop] = further
             nearest = stop if price[stop] < price[nearest] else nearest
         here, paid = nearest, price[nearest]
         price[here] = -1.0
@@ -213,7 +210,10 @@ def _terminal_at(lots: Lots, hubs: Ints, lot: int, stop: int) -> int:
 
 @callee
 def _book(network: LogicalCosts, lots: Lots, state: AnnealingState, lot: int, sign: float) -> float:
-    """Put a lot on its path, or take it off. Returns the change in cost."""
+    """Add a lot's load to its path, or with a negative sign remove it.
+
+    Return the change in cost.
+    """
     change, gbps, size = 0.0, sign * lots.gbps[lot], len(state.users)
     for index in range(MAX_HOPS):
         start, end = state.paths[lot, index], state.paths[lot, index + 1]
@@ -254,7 +254,7 @@ def _switching_cost(
 def _link_cost(
     network: LogicalCosts, state: AnnealingState, link: int, kind: int, more: float
 ) -> float:
-    """Unprotected services fill the protected lightpaths first, or all ride those."""
+    """Return a link's cost with `more` Gb/s. Unprotected traffic may ride protected lightpaths."""
     plain = state.loads[0, link] + (0 if kind else more) - network.spare[0, link]
     protected = state.loads[1, link] + (more if kind else 0) - network.spare[1, link]
     if protected <= 1e-6:
@@ -268,6 +268,7 @@ def _link_cost(
 
 @callee
 def _cover(network: LogicalCosts, kind: int, link: int, gbps: float) -> float:
+    """Look up the cost of enough capacity for this load, repeating the table beyond its end."""
     cells, last = max(math.ceil(gbps / network.cell - 1e-6), 0), network.covers.shape[2] - 1
     if cells <= last:
         return float(network.covers[kind, link, cells])

@@ -1,7 +1,7 @@
-"""The services between two nodes in; the sets of lightpaths that could carry them out.
+"""Pack the services between two nodes into lightpaths.
 
-Variable-sized bin packing, by depth-first branch and bound. A bin is a lightpath of some terms and
-level, or the spare room on an installed one.
+This is variable-sized bin packing, by depth-first branch and bound. A bin is a new lightpath of
+some terms and rate, or the spare room on an installed one.
 """
 
 import math
@@ -21,7 +21,7 @@ _TIE = 1e-9
 
 
 class Cargo(NamedTuple):
-    """Alike services."""
+    """A number of identical items: services of one rate and the same terms."""
 
     gbps: Fraction
     units: int
@@ -40,7 +40,7 @@ class Bin(NamedTuple):
 
 
 class BinPacking(NamedTuple):
-    """New lightpaths, and who rides which."""
+    """A solution: the new lightpaths, and which services ride which."""
 
     cost: float
     bins: tuple[Bin, ...]
@@ -49,11 +49,11 @@ class BinPacking(NamedTuple):
 
 
 class GaveUp(Exception):
-    """The steps ran out, so not every packing was seen."""
+    """A limit on the search was reached, so not every packing was seen."""
 
 
 class Packer:
-    """For one pair of nodes."""
+    """The search for one pair of nodes, limited to a number of steps."""
 
     def __init__(
         self,
@@ -73,7 +73,7 @@ class Packer:
         self._ceiling = math.inf
 
     def apart(self, max_gbps: float) -> BinPacking:
-        """The spare room first, and then lightpaths of each cargo's own terms up to some rate."""
+        """Pack greedily: spare room first, then lightpaths of up to `max_gbps`, by terms."""
         left = [each.units for each in self._cargo]
         loads, bins = [self._fill(room, left) for room in self._spare], []
         while any(left):
@@ -88,7 +88,7 @@ class Packer:
         return BinPacking(sum(map(self._cost, bins)), tuple(bins), loads)
 
     def cheapest(self, max_gbps: float = math.inf) -> BinPacking:
-        """The best that is found within the steps."""
+        """Return the cheapest packing that is found within the steps."""
         best = self.apart(max_gbps)
         with suppress(GaveUp):
             for best in self.cheaper_than(best.cost, max_gbps, repeats=True):  # noqa: B020
@@ -98,7 +98,7 @@ class Packer:
     def cheaper_than(
         self, ceiling: float, max_gbps: float = math.inf, repeats: bool = False
     ) -> Iterator[BinPacking]:
-        """Every set of bins under the ceiling from which none could be left out.
+        """Yield every minimal set of bins that holds the cargo and costs less than `ceiling`.
 
         Without racks and spectrum two alike bins are no better than one twice as large, so
         `repeats` is needed only where rates are limited.
@@ -108,7 +108,7 @@ class Packer:
             yield from self._extend((), 0, self.volume, self._kinds(max_gbps, repeats), repeats)
 
     def _kinds(self, max_gbps: float, repeats: bool) -> list[Bin]:
-        """Largest first."""
+        """List the bins worth trying, largest first."""
         all_terms: dict[Terms, None] = {}
         for each in self._cargo:
             all_terms |= dict.fromkeys([each.terms, *map(each.terms.joined, all_terms)])
@@ -126,6 +126,7 @@ class Packer:
     def _extend(
         self, bins: tuple[Bin, ...], cost: float, volume: Fraction, kinds: list[Bin], repeats: bool
     ) -> Iterator[BinPacking]:
+        """Yield the packings that add bins of these kinds to `bins`, for the remaining `volume`."""
         if volume <= 0 and (loads := self._stow([*self._spare, *bins])):
             yield BinPacking(cost, bins, loads)
             return
@@ -149,7 +150,7 @@ class Packer:
         return self._cost_table.cost(self._pair, kind.terms, kind.gbps)
 
     def _fill(self, room: Bin, left: list[int]) -> list[int]:
-        """The most demanding cargo first, and of that the largest."""
+        """Load a bin greedily from `left`: cargo of its own terms first, and the largest first."""
         space, load = int(room.gbps / self._unit), [0] * len(left)
         for index in sorted(self._order, key=lambda c: self._cargo[c].terms != room.terms):
             if room.terms.suits(self._cargo[index].terms):
@@ -159,11 +160,9 @@ class Packer:
         return load
 
     def _stow(self, bins: Sequence[Bin]) -> list[list[int]] | None:
-        """Loads for these bins, if there are any. The largest cargo is spread first."""
-        spaces, loads = (
-            [int(b.gbps / self._unit) for b in bins],
-            [[0] * len(self._cargo) for _ in bins],
-        )
+        """Assign all cargo to these bins by backtracking, largest first, or return None."""
+        spaces = [int(b.gbps / self._unit) for b in bins]
+        loads = [[0] * len(self._cargo) for _ in bins]
         homes = [
             [b for b, room in enumerate(bins) if room.terms.suits(c.terms)] for c in self._cargo
         ]

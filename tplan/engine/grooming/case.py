@@ -1,4 +1,4 @@
-"""What every part of one grooming search shares."""
+"""Hold what every part of one grooming search shares."""
 
 import math
 from collections import defaultdict
@@ -41,12 +41,12 @@ class GroomingCase:
         problem = self.problem = self.levels.problem
         per_gbps = exact(prices.get(SWITCHING, 0)) * bool(hub_prices)
         self.hub_costs = {node: float(price / problem.money) for node, price in hub_prices.items()}
-        """Empty if services cannot change lightpath."""
+        """By node. It is empty if no service can change lightpath."""
         self.switching_cost = float(per_gbps / problem.money)
         self.cheapest_pair = float(
             min(filter(None, problem.pair_prices), default=0) / problem.money
         )
-        """Of transponders that cost anything."""
+        """The cost of the cheapest pair of transponders that is not free."""
         self.terminals = np.array(
             sorted({*hub_prices, *(n for pair in self.cargo for n in pair)}), int
         )
@@ -60,18 +60,19 @@ class GroomingCase:
 
     @cached_property
     def floor(self) -> CostTable:
-        """Every site is free, so no lightpath costs less."""
+        """The cost table with every site free, which holds lower bounds."""
         return CostTable(self.levels, self.terminals, self.problem.free_stops, self.clock)
 
     @cached_property
     def siteless(self) -> CostTable:
+        """The cost table that uses only the sites that cost nothing."""
         stops = np.where(self.problem.sites.free, 0, np.inf)
         return CostTable(self.levels, self.terminals, stops, self.clock)
 
     def likely(
         self, is_site: Flags, share: float, spectrum_prices: ResourceVector | None
     ) -> CostTable:
-        """A guess at real costs: a stop elsewhere than at these sites pays a share of a new one."""
+        """Estimate real costs: a stop elsewhere than at these sites pays a share of a new site."""
         problem = self.problem
         stops = problem.free_stops + np.where(is_site, 0, share * problem.sites.cost)
         limits = (node.site.max_transponders for node in problem.topology.nodes)
@@ -81,11 +82,12 @@ class GroomingCase:
 
     @cached_property
     def direct_paths(self) -> list[Path]:
+        """The paths on which no service changes lightpath."""
         groups = enumerate(self.services.groups)
         return [Path(number, group.count, group.pair, (group.terms,)) for number, group in groups]
 
     def spare_gbps(self, least_protection: int) -> Floats:
-        """Place × place."""
+        """Return, by pair of terminals, the installed spare room that is so well protected."""
         terminal_of, spare = self.floor.terminal_of, np.zeros((len(self.terminals),) * 2)
         for (a, b), rooms in self.services.spare.items():
             if a in terminal_of and b in terminal_of:

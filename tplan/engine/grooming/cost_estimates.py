@@ -1,4 +1,4 @@
-"""What the engine made of earlier layouts in; the tariff to propose the next one by out."""
+"""Update the cost estimates of lightpaths from the link duals of earlier layouts."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from tplan.engine.grooming.parameters import GROOMING
 
 
 class CostEstimates:
-    """Where the engine ran short of spectrum, later layouts pay for it."""
+    """Damped prices for spectrum, so that later layouts avoid the links that ran short."""
 
     def __init__(self, case: GroomingCase) -> None:
         self._case = case
@@ -22,13 +22,17 @@ class CostEstimates:
         return self._spectrum_prices is not None
 
     def cost_table(self, is_site: Flags) -> CostTable:
+        """Return the estimated costs, given the sites of the best plan."""
         if self._last is None or not np.array_equal(is_site, self._last[0]):
             cost_table = self._case.likely(is_site, GROOMING.site_share, self._spectrum_prices)
             self._last = is_site, cost_table
         return self._last[1]
 
     def learn(self, duals: ResourceVector | None, was_best: bool, has_plan: bool) -> None:
-        """Given a plan, prices rise by small steps, and relax after a layout that did best."""
+        """Move the prices towards these duals, by a limited step.
+
+        They fall only after a best layout.
+        """
         if duals is None or not duals.spectrum.any():
             return
         free = self._case.problem.no_prices

@@ -1,6 +1,7 @@
-"""Prices for stops and spectrum in; what a lightpath of each rate costs between two nodes out.
+"""Tabulate the cost of a lightpath of each rate between each two terminals.
 
-Cost rises with the rate in steps, at the multiples of the modes' rates. Those are the *levels*.
+Cost rises with the rate in steps, at the multiples of the modes' rates. Those rates are the
+*levels*.
 """
 
 import math
@@ -49,7 +50,7 @@ class Levels:
         self.options = cache(self._options)
 
     def at(self, gbps: Fraction) -> Fraction:
-        """The level that takes the same channels as this rate, in every mode."""
+        """Round a rate up to the highest that takes the same channels in every mode."""
         return min(math.ceil(gbps / rate) * rate for rate in self.mode_rates)
 
     def _options(self, gbps: Fraction) -> tuple[SegmentOption, ...]:
@@ -59,7 +60,7 @@ class Levels:
 
 
 class CostTable:
-    """With no price on sites or spectrum and without racks, its costs are lower bounds."""
+    """Lightpath costs at given prices. With free sites and spectrum, they are lower bounds."""
 
     def __init__(
         self,
@@ -70,7 +71,7 @@ class CostTable:
         racks: Floats | None = None,
         spectrum_prices: ResourceVector | None = None,
     ) -> None:
-        """Tables have a row and a column for each of `places`, where lightpaths may end."""
+        """Tables have a row and a column for each of `terminals`, where lightpaths may end."""
         problem = self._problem = levels.problem
         self.levels, self.terminals, self._clock = levels, terminals, clock
         self.terminal_of = {node: index for index, node in enumerate(terminals.tolist())}
@@ -82,19 +83,25 @@ class CostTable:
         self.cover_of = cache(self._cover_of)
 
     def cost(self, pair: Pair, terms: Terms, gbps: Fraction) -> float:
-        """Of one lightpath: inf if there is none. A search that is cut short gives a bound."""
+        """Return the cost of one lightpath, or inf.
+
+        A search that is cut short gives a lower bound.
+        """
         if terms == PLAIN and gbps <= self.levels.rates[-1]:
             return float(self.table(gbps)[self.terminal_of[pair[0]], self.terminal_of[pair[1]]])
         return self._found(pair, terms, gbps)
 
     def arc_costs(self, options: tuple[SegmentOption, ...]) -> ArcTable:
+        """Return the cost of the cheapest of these options on each arc of the auxiliary graph."""
         arcs = self._problem.within_reach
         each = [o.priced(self._routes[o.reach].over(arcs).astype(float), 0) for o in options]
         return arcs.holding(np.min(each, axis=0))
 
     def covers(self, level_costs: Floats) -> Floats:
-        """From the cost of each level, in the first axis, that of the cheapest set of lightpaths
-        that holds each number of cells. It takes services to be divisible."""
+        """Solve the covering knapsack: the least cost of lightpaths that hold each number of cells.
+
+        The first axis of `level_costs` is the level. Services count as divisible.
+        """
         sizes = [math.ceil(rate / self.levels.cell) for rate in self.levels.rates]
         cover = np.zeros((sizes[-1] + 1, *level_costs.shape[1:]), dtype=level_costs.dtype)
         for cells in range(1, len(cover)):
@@ -102,7 +109,7 @@ class CostTable:
         return cover
 
     def least_for(self, pair: Pair, gbps: Fraction) -> float:
-        """No set of lightpaths holds so much for less."""
+        """Return a lower bound on the cost of any lightpaths that hold so much."""
         cover, cells = self.cover_of(pair), max(math.ceil(gbps / self.levels.cell), 0)
         if cells < len(cover):
             return cover[cells]
@@ -111,12 +118,12 @@ class CostTable:
 
     @cached_property
     def level_costs(self) -> Floats:
-        """Level × place × place."""
+        """Level × terminal × terminal."""
         return np.array([self.table(rate) for rate in self.levels.rates])
 
     @cached_property
     def per_gbps(self) -> Floats:
-        """Place × place: the cost of full channels, sites aside."""
+        """Terminal × terminal: the cost of a Gb/s in full channels, sites aside."""
         arcs = self._problem.within_reach
         each = [
             self.arc_costs(self.levels.options(rate)).values / float(rate)
@@ -126,7 +133,10 @@ class CostTable:
         return self.chains(arcs.holding(np.min(each, axis=0)), stops)[:, self.terminals]
 
     def chains(self, arcs: ArcTable, stop_prices: Floats) -> Floats:
-        """Place × node: the cheapest chain. Each node has a twin, from which chains set out."""
+        """Return the cheapest chain from each terminal to each node, by Dijkstra's algorithm.
+
+        Chains start from a copy of their terminal, which pays no stop price.
+        """
         self._clock.check()
         size = arcs.size
         weights = np.concatenate([arcs.values + stop_prices[arcs.tails], arcs.values])
@@ -149,7 +159,7 @@ class CostTable:
 
     @cached_property
     def all_covers(self) -> Floats:
-        """Cells × place × place."""
+        """Cells × terminal × terminal."""
         return self.covers(self.level_costs)
 
     def _search(self, pair: Pair, terms: Terms, gbps: Fraction) -> float:

@@ -1,4 +1,4 @@
-"""Services that ride one lightpath each in; a bound, and the packings that reach it, out.
+"""Bound a design in which each service rides one lightpath, and find packings that meet the bound.
 
 A MIP in which each pair of nodes picks one of its packings, and each lightpath of that is a flow
 over the sites. It leaves out racks and spectrum, so pairs are tied together by the sites alone. A
@@ -40,7 +40,7 @@ class _Choice:
 
 
 class EndsModel:
-    """`floor` holds every site open, and `siteless` only those that cost nothing."""
+    """The candidate packings of every pair, and the MIP that chooses among them."""
 
     def __init__(
         self,
@@ -49,6 +49,7 @@ class EndsModel:
         floor: CostTable,
         siteless: CostTable,
     ) -> None:
+        """Enumerate packings. `floor` has every site open, and `siteless` only the free ones."""
         self._floor, self._choices = floor, dict[Pair, _Choice]()
         self.settled: dict[Pair, BinPacking] = {}
         """The pairs whose cheapest packing is known."""
@@ -77,7 +78,10 @@ class EndsModel:
     def solve(
         self, context: Context, cutoff: float, max_nodes: int
     ) -> tuple[float, dict[Pair, BinPacking]]:
-        """Raises TooLarge where most pairs need sites."""
+        """Return a bound and a packing for each pair.
+
+        Raise TooLarge where most pairs need sites.
+        """
         if not self._choices:
             return self.bound, self.settled
         program, scale = context.new_program(), SolverScale(context.cost_step, cutoff)
@@ -125,7 +129,10 @@ class EndsModel:
         wanted: dict[int, float],
         slack: float,
     ) -> int:
-        """Over the chains that cost less than `slack` above the floor. Returns its size."""
+        """Add one lightpath's flow, on chains within `slack` of the floor.
+
+        Return its number of arcs.
+        """
         (source, target), (arcs, chains) = pair, self._graph(room.gbps)
         to_source, to_target = (chains[self._floor.terminal_of[end]] for end in pair)
         stops = np.isfinite(self._floor.prices.stops)

@@ -1,7 +1,7 @@
-"""A small groomed design in; one integer program over every way to groom and route it out.
+"""Model a small groomed design as one MIP over every way to groom and route it.
 
-A *pattern* is a set of services that one lightpath could hold. Services flow over the seats of the
-patterns that are built, and the engine's compact MIP routes each pattern's lightpath.
+A *pattern* is a set of services that one lightpath could hold. Each class of services is a flow
+over the patterns that are built, and `auto`'s compact MIP routes each pattern's lightpath.
 """
 
 import math
@@ -28,7 +28,7 @@ _MAX_LIGHTPATHS = 600
 
 
 class _ServiceClass(NamedTuple):
-    """The services of a group. One with a limit on latency travels alone, to have km of its own."""
+    """Services that share a flow: a whole group, or one service if it has a limit on latency."""
 
     group: int
     units: int
@@ -38,13 +38,13 @@ class _Pattern(NamedTuple):
     pair: Pair
     terms: Terms
     seats: dict[int, int]
-    """By traveller."""
+    """How many services of each class it holds."""
     units: range
-    """The places of its copies among the candidate lightpaths."""
+    """The indexes of its copies among the candidate lightpaths."""
 
 
 class ExactModel:
-    """Raises TooLarge for all but a handful of nodes and services."""
+    """The patterns of a design. It raises TooLarge for all but a handful of nodes and services."""
 
     def __init__(self, case: GroomingCase) -> None:
         self._case, groups = case, case.services.groups
@@ -77,6 +77,7 @@ class ExactModel:
             raise TooLarge
 
     def solve(self, detail: Detail, cutoff: float, max_nodes: int) -> tuple[float, Layout | None]:
+        """Return a bound, and the best layout found if there is one."""
         case = self._case
         problem = build_problem(case.spec, case.name, Traffic((), tuple(self._candidates)))
         context = case.context_for(problem)
@@ -92,7 +93,7 @@ class ExactModel:
         return scale.bound(solution.bound), self._layout(model, values, copies, flows)
 
     def _directions(self, service_class: int, pair: Pair) -> list[Pair]:
-        """The ways in which it could cross between these nodes."""
+        """List the directions in which this class could cross between these two nodes."""
         group = self._case.services.groups[self._classes[service_class].group]
         (source, target), hubs = group.pair, self._case.hub_costs if group.may_change else {}
         return [
@@ -103,7 +104,7 @@ class ExactModel:
         ]
 
     def _add_patterns(self, pair: Pair) -> None:
-        """Of the sets that need the same lightpath, only the largest."""
+        """Add the maximal sets of services for each kind of lightpath between this pair."""
         case, riders = self._case, self._riders[pair]
         groups = [case.services.groups[self._classes[t].group] for t in riders]
         counts = [self._classes[t].units for t in riders]
@@ -135,7 +136,7 @@ class ExactModel:
                 self._candidates += [terms.demand(case.spec, pair, level)] * copies
 
     def _add_copies(self, model: CompactMip) -> dict[int, int]:
-        """For each candidate lightpath, a variable that says whether it is built."""
+        """Add a binary for each candidate lightpath, which says whether it is built."""
         copies, sharing = {}, defaultdict[int, dict[int, float]](dict)
         for pattern in self._patterns:
             for unit in pattern.units:
@@ -150,7 +151,7 @@ class ExactModel:
     def _add_services(
         self, model: CompactMip, scale: SolverScale, copies: dict[int, int]
     ) -> list[dict[int, tuple[Pair, int | None]]]:
-        """For each traveller, its variables: a direction, and an installed lightpath or None."""
+        """Add each class's flow. Return its variables: a direction, and any installed lightpath."""
         case, program = self._case, model.program
         hubs = {
             node: program.add_variable(scale.cost(c), 1, True) for node, c in case.hub_costs.items()
@@ -193,6 +194,7 @@ class ExactModel:
         copies: dict[int, int],
         flows: list[dict[int, tuple[Pair, int | None]]],
     ) -> Layout:
+        """Read a layout from a solution, leaving out the lightpaths that no service rides."""
         built = [(p, unit) for p in self._patterns for unit in p.units if values[copies[unit]]]
         installed, rides = len(self._case.spec.installed), list[Ride]()
         for number, (group, units) in enumerate(self._classes):
@@ -226,7 +228,7 @@ class ExactModel:
 
 
 def _longer_chain(model: CompactMip, unit: int) -> int:
-    """A variable that is at least the km of each chain."""
+    """Add a variable that is at least the km of each chain of a lightpath."""
     variable = model.program.add_variable()
     for chain in model.km[unit]:
         model.program.add_row({**chain, variable: -1}, "<", 0)
@@ -240,6 +242,7 @@ def _add_conservation(
     units: int,
     hubs: dict[int, int],
 ) -> None:
+    """Add flow conservation, and let the flow pass only through open hubs."""
     balance: defaultdict[int, dict[int, float]] = defaultdict(dict)
     for variable, ((a, b), _) in flows.items():
         balance[a][variable], balance[b][variable] = 1, -1

@@ -1,6 +1,7 @@
-"""A design with hubs in; a lower bound, and how much each node is wanted as a hub, out.
+"""Bound a design with hubs, by best-first branch and bound on the hubs.
 
-Best-first branch and bound on the hubs. The volume algorithm climbs each branch's relaxation.
+The volume algorithm maximises each branch's Lagrangian bound. Its averaged solutions also show
+which nodes the relaxation uses as hubs.
 """
 
 from dataclasses import dataclass, replace
@@ -15,7 +16,9 @@ from tplan.engine.grooming.parameters import HUB_BOUND
 
 @dataclass
 class _Branch:
-    """The plans whose hubs lie between two sets, and the state of the climb."""
+    """The plans whose hubs include one set and lie within another, and the volume algorithm's
+    state.
+    """
 
     may_open: Flags
     must_open: Flags
@@ -29,7 +32,7 @@ class _Branch:
 
 
 class HubBound:
-    """Can be resumed."""
+    """The open branches. The search can be resumed."""
 
     def __init__(self, case: GroomingCase) -> None:
         self._case, self._relaxation = case, HubRelaxation(case)
@@ -43,7 +46,7 @@ class HubBound:
 
     @property
     def hub_values(self) -> Floats:
-        """By place, from 0 to 1."""
+        """For each terminal, its hub variable in the relaxation of the weakest branch."""
         return self._weakest.hub_values
 
     @property
@@ -51,7 +54,11 @@ class HubBound:
         return min(self._branches, key=lambda branch: branch.bound)
 
     def improve(self, target: float) -> bool:
-        """A stretch of steps towards the cost of a plan. Returns whether more might help."""
+        """Take some steps on the weakest branch, after splitting it if it stalled. Say if that was
+        possible.
+
+        `target`, the cost of a plan, sets the length of the steps.
+        """
         branch = self._weakest
         if branch.is_stalled and not self._split(branch):
             return False
@@ -59,6 +66,7 @@ class HubBound:
         return True
 
     def _split(self, branch: _Branch) -> bool:
+        """Branch on the most used hub that is not yet sure, if memory allows."""
         undecided = branch.may_open & ~branch.must_open
         if not undecided.any() or len(self._branches) * branch.point.size > HUB_BOUND.max_cells:
             return False
@@ -71,6 +79,7 @@ class HubBound:
         return True
 
     def _take_steps(self, branch: _Branch, target: float) -> None:
+        """Step along the averaged subgradient, and move only where the bound improves."""
         relaxation, sets = self._relaxation, (branch.may_open, branch.must_open)
         best, failures = relaxation.evaluate(branch.point, *sets), 0
         before = best.value

@@ -1,11 +1,10 @@
-"""Multipliers in; a lower bound on a design with hubs, and its subgradient, out.
+"""Evaluate the Lagrangian bound of a design with hubs, and its subgradient.
 
-Lagrangian relaxation of flow conservation, of the rows that tie flows to hubs, and of rounded node
-cuts. What is left is a knapsack for each pair of nodes and a choice for each hub. docs/grooming.md
-has the model.
+Flow conservation, the rows that link flows to hubs, and rounded node cuts are relaxed. What is left
+is a knapsack for each pair of nodes and a choice for each hub. docs/grooming.md has the model.
 
-It takes services to be divisible, sites to be free, and racks, spectrum and limits to be absent. A
-protected service pays for its backup as a second flow, in a layer of its own.
+Services count as divisible and sites as free. Racks, spectrum and limits are left out. A protected
+service pays for its backup as a second flow, in a layer of its own.
 """
 
 import math
@@ -28,15 +27,15 @@ class Evaluation(NamedTuple):
 
     value: float
     subgradient: Floats
-    """For each Gb/s: without the weights."""
+    """Not yet multiplied by the rows' weights."""
     is_open: Flags
 
 
 class _Layer:
     """The flows of all services, or of the protected ones' backups.
 
-    Its multipliers have a row for each place. The columns are for conservation and for changing
-    only at a hub, both by flow; for passing only a hub, by the pair's other place; and the cuts.
+    Its multipliers have a row for each terminal. The columns are, in order: conservation by flow,
+    changing at a hub by flow, passing a hub by the link's other terminal, and the node cuts.
     """
 
     def __init__(self, case: GroomingCase, least_protection: int) -> None:
@@ -65,7 +64,7 @@ class _Layer:
         return np.hsplit(multipliers, [flows, 2 * flows, 2 * flows + size])
 
     def start(self, case: GroomingCase, is_hub: Flags) -> Floats:
-        """Each flow is worth its shortest path at the price of full channels."""
+        """Start the conservation multipliers at shortest-path distances, for full channels."""
         hops, point = case.floor.per_gbps + self.switching, np.zeros_like(self.weights)
         for via in np.flatnonzero(is_hub):
             hops = np.minimum(hops, hops[:, via, None] + hops[via])
@@ -73,13 +72,13 @@ class _Layer:
         return point
 
     def _add_cuts(self, case: GroomingCase, ending: Floats) -> Floats:
-        """The lightpaths at a node hold what ends there, also when counted in whole channels."""
+        """Tabulate the rounded cuts on the traffic that ends at each node. Return their weights."""
         rates = np.array(case.levels.mode_rates, dtype=float)[: HUB_BOUND.max_cuts]
         capacity = np.arange(len(case.floor.all_covers)) * float(case.levels.cell)
         needed = np.ceil(np.maximum(ending, 0)[:, None] / rates - 1e-9)
         channels = np.append(np.ceil(capacity / rates[:, None] - 1e-9).T, [rates * np.inf], 0).T
         self.cut_shares: Floats = np.minimum(channels / np.maximum(needed, 1)[:, :, None], 1)
-        """Place × cut × cells: how much of the cut a lightpath of that capacity meets."""
+        """Terminal × cut × cells: the share of the cut that a link of that capacity meets."""
         return np.asarray(needed * rates * HUB_BOUND.cut_weight)
 
 
@@ -102,6 +101,7 @@ class HubRelaxation:
             layer.parts(lowest)[0][:] = -np.inf
 
     def evaluate(self, point: Floats, may_open: Flags, must_open: Flags) -> Evaluation:
+        """Solve the subproblems, with the hubs restricted to a branch."""
         reduced, priced = self._hub_costs.copy(), point * self.weights
         for layer, own in self._split(priced):
             reduced -= sum(part.sum(axis=1) for part in layer.parts(own)[1:3])
@@ -119,7 +119,7 @@ class HubRelaxation:
     def _solve(
         self, layer: _Layer, point: Floats, may_open: Flags, is_open: Flags, gradient: Floats
     ) -> list[float]:
-        """The layer's terms of the Lagrangian. Fills in `gradient`."""
+        """Return the layer's terms of the Lagrangian, and fill in its part of `gradient`."""
         case, (potentials, linking, *_) = self._case, layer.parts(point)
         *_, fees, cuts = layer.parts(point * layer.weights)
         may_change = layer.may_change & may_open[:, None]

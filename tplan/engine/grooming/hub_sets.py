@@ -1,4 +1,4 @@
-"""A logical network in; the sets of hubs that are worth annealing out, by a linear cost."""
+"""Propose sets of hubs for annealing, by local search on a linear estimate of their cost."""
 
 import math
 from collections.abc import Iterator
@@ -12,18 +12,20 @@ from tplan.engine.grooming.logical_network import LogicalNetwork
 from tplan.engine.grooming.parameters import HUBS
 
 HubSet = frozenset[int]
-"""Of places."""
+"""Indexes of terminals."""
 
 
 class HubSets:
-    """For the network's present prices."""
+    """The estimates at the logical network's present prices."""
 
     def __init__(self, case: GroomingCase, logical: LogicalNetwork) -> None:
         self._case, self._logical = case, logical
         self._candidates = [case.floor.terminal_of[node] for node in case.hub_costs]
 
     def shortlist(self) -> list[HubSet]:
-        """Local optima of the linear cost. It wants too many hubs, so they are made ever dearer."""
+        """Return local optima at several weights on hub costs, as the estimate favours too many
+        hubs.
+        """
         hubs, found = HubSet(), []
         for weight in HUBS.hub_weights:
             cost, before = cache(partial(self._linear_cost, hub_weight=weight)), None
@@ -33,7 +35,7 @@ class HubSets:
         return found
 
     def near(self, hubs: HubSet, count: int) -> list[HubSet]:
-        """Sets one move away, from among the best of each size by the linear cost."""
+        """Sample sets one move away, from among the best of each size by the estimate."""
         rivals, chosen = sorted(self._neighbours(hubs), key=self._linear_cost), []
         for more, share in ((-1, 0.25), (0, 0.5), (1, 0.25)):
             wanted = math.ceil(count * share)
@@ -45,7 +47,7 @@ class HubSets:
         return chosen
 
     def _neighbours(self, hubs: HubSet) -> Iterator[HubSet]:
-        """With one hub more, one fewer, or one moved to a node nearby."""
+        """Yield the sets with one hub more, one fewer, or one moved to a node nearby."""
         others = [terminal for terminal in self._candidates if terminal not in hubs]
         yield from (hubs | {terminal} for terminal in others)
         for hub in sorted(hubs):
@@ -54,7 +56,7 @@ class HubSets:
             yield from (hubs - {hub} | {terminal} for terminal in nearby)
 
     def _linear_cost(self, hubs: HubSet, hub_weight: float = 1) -> float:
-        """Each pair goes direct, or pays by the Gb/s over the hubs."""
+        """Estimate the cost if each pair goes direct, or pays by the Gb/s over these hubs."""
         self._case.clock.check()
         network, size, chosen = self._logical.network, len(self._case.terminals), sorted(hubs)
         (sources, targets), gbps, direct = self._pairs

@@ -1,6 +1,6 @@
-"""Sets of hubs in; the best of them, and a path over it for every service, out.
+"""Choose among sets of hubs by successive halving, and find each service's path over the best.
 
-Each set is annealed, and the better half again for twice as long (successive halving).
+Each set is annealed, and then the better half again for twice as long.
 """
 
 import math
@@ -26,7 +26,7 @@ _MOVES_BETWEEN_CLOCK_CHECKS = 10_000
 
 @dataclass(frozen=True)
 class Routing:
-    """Paths over some hubs, and their cost by the tariff."""
+    """A path for each lot over some hubs, and their estimated cost."""
 
     cost: float
     hubs: HubSet
@@ -34,13 +34,13 @@ class Routing:
 
 
 class HubSearch:
-    """Follows the network as it is repriced."""
+    """Runs the annealing kernel at the logical network's present prices."""
 
     def __init__(self, case: GroomingCase, logical: LogicalNetwork) -> None:
         self._case, self._logical = case, logical
 
     def best_of(self, sets: Iterable[HubSet], start: Routing | None, sweeps: float) -> Routing:
-        """Successive halving, from `sweeps` moves a lot."""
+        """Return the best routing by successive halving, which begins with `sweeps` moves a lot."""
         field = [self.anneal(hubs, start, sweeps) for hubs in dict.fromkeys(sets)]
         while len(field) > 1:
             field, sweeps = sorted(field, key=lambda r: r.cost)[: len(field) // 2], 2 * sweeps
@@ -48,6 +48,7 @@ class HubSearch:
         return field[0]
 
     def anneal(self, hubs: HubSet, start: Routing | None, sweeps: float) -> Routing:
+        """Anneal the routing over these hubs for `sweeps` moves a lot, ending unsmoothed."""
         case, lots, paths = self._case, self._logical.lots, self._paths_from(start, hubs)
         is_hub = np.isin(np.arange(len(case.terminals)), list(hubs))
         shared = (is_hub[:, None] | is_hub).ravel()
@@ -71,7 +72,7 @@ class HubSearch:
         return Routing(cost, frozenset(np.flatnonzero(state.users).tolist()), paths)
 
     def _paths_from(self, start: Routing | None, hubs: HubSet) -> Ints:
-        """Those that a change of hubs leaves as they are. The rest are all -1."""
+        """Copy the paths that a change of hubs does not affect, and clear the rest."""
         ends = self._logical.lots.ends
         if start is None:
             return np.full((len(ends), MAX_HOPS + 1), -1)
@@ -87,7 +88,7 @@ class HubSearch:
         return paths
 
     def paths_of(self, routing: Routing) -> list[Path]:
-        """A limit on latency is shared out in proportion to the km of each hop."""
+        """Convert lots' paths to services', sharing a latency limit among hops by their km."""
         case, units = self._case, Counter[tuple[int, tuple[int, ...]]]()
         for (group, count), row in zip(self._logical.pieces, routing.paths.tolist(), strict=True):
             units[group, tuple(terminal for terminal in row if terminal >= 0)] += count

@@ -1,7 +1,7 @@
-"""Prices for flows in; for each pair of nodes, the capacity and flows that gain most out.
+"""Solve the Lagrangian subproblem of each pair of terminals: its best capacity and flows.
 
-A flow *passes* a node that is not one of its ends. A pair (a, b) has four *states*: bit 0 lets its
-flows pass a, and bit 1 lets them pass b.
+For each capacity that is a continuous knapsack. A flow *passes* a node that is not one of its ends.
+A pair (a, b) has four *states*: bit 0 lets its flows pass a, and bit 1 lets them pass b.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
 
 
 class Flows(NamedTuple):
-    """Place × flow. A Gb/s gains the price of arriving at one node less that of leaving another."""
+    """By terminal and flow. A Gb/s earns `arriving` at its head less `leaving` at its tail."""
 
     arriving: Floats
     leaving: Floats
@@ -22,32 +22,35 @@ class Flows(NamedTuple):
 
 
 class Capacity(NamedTuple):
-    """Place × place."""
+    """The prices of capacity, by pair of terminals."""
 
     covers: Floats
-    """By cells. Past the table, cost is linear."""
+    """For each number of cells. Past the table, cost is linear."""
     per_gbps: Floats
     spare: Floats
     passing_fees: Floats
     rewards: Floats
-    """Place × cells, for each end. The last column is for a capacity past the table."""
+    """Terminal × cells: the node cuts' duals that each end earns.
+
+    The last is for past the table.
+    """
     cell: float
 
 
 class Usage(NamedTuple):
-    """The answer, which starts at 0."""
+    """The solution, for the subgradient. It starts at 0."""
 
     entering: Floats
-    """Place × flow."""
+    """Terminal × flow."""
     exiting: Floats
     built: Floats
-    """Like the rewards: how many pairs earn each."""
+    """Terminal × cells: the number of pairs that chose that capacity."""
     passing: Floats
 
 
 @Kernel
 def solve_knapsacks(flows: Flows, capacity: Capacity, usage: Usage) -> float:
-    """Returns the cost of all pairs, net of their gains."""
+    """Fill in `usage`, and return the cost of all pairs net of what they earn."""
     (arriving, leaving, is_end, gbps), total = flows, 0.0
     profits, counts = np.empty(len(gbps)), np.empty(4, np.int64)
     heaps = np.empty((4, len(gbps)), np.int64)
@@ -90,7 +93,7 @@ def _set_profits(
 def _list_profitable(
     profits: Floats, ends_at_a: Flags, ends_at_b: Flags, lists: Ints, counts: Ints
 ) -> None:
-    """For each state, the flows that it allows."""
+    """List, for each state, the profitable flows that it allows."""
     count = 0
     for flow in range(len(profits)):
         lists[3, count] = flow
@@ -108,7 +111,7 @@ def _list_profitable(
 def _best_capacity(
     capacity: Capacity, a: int, b: int, heap: Ints, profits: Floats, gbps: Floats, ceiling: float
 ) -> tuple[float, int, float]:
-    """Its net cost, its cells (-1 if none is under the ceiling) and its Gb/s.
+    """Return the best capacity's net cost, its cells (-1 if not under `ceiling`) and its Gb/s.
 
     Heapsort takes out the most profitable flows, only as far as needed, to the end of `heap`.
     """

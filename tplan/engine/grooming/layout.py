@@ -1,4 +1,4 @@
-"""Services with their paths in; lightpaths to build, and in the end a design, out."""
+"""Turn services' paths into a *layout*, the lightpaths to build, and that into a design."""
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -16,17 +16,17 @@ from tplan.model.costs import exact
 
 
 class Path(NamedTuple):
-    """So many services of a group, and the nodes where their lightpaths end."""
+    """Some services of one group, and the nodes where their lightpaths end."""
 
     group: int
     units: int
     nodes: tuple[int, ...]
     terms: tuple[Terms, ...]
-    """What they ask of each lightpath: a limit on latency is shared out."""
+    """What they ask of each lightpath. A limit on latency is shared among them."""
 
 
 class Ride(NamedTuple):
-    """So many services of a group, and their lightpaths: the installed ones are numbered first."""
+    """Some services of one group, and their lightpaths. Installed lightpaths are numbered first."""
 
     group: int
     units: int
@@ -40,14 +40,14 @@ class Layout:
     new: tuple[tuple[Pair, Terms], ...]
     rides: tuple[Ride, ...]
     estimate: float
-    """What the packings put the lightpaths' cost at."""
+    """The cost of the new lightpaths by the cost table."""
 
 
 Pack = Callable[[Pair, list[Cargo]], BinPacking]
 
 
 def lay_out(spec: Spec, services: Services, paths: Sequence[Path], pack: Pack) -> Layout:
-    """Pack each pair of nodes by itself, and give each service a seat on every hop."""
+    """Pack the services of each pair of nodes, and assign each a lightpath on every hop."""
     cargo: defaultdict[Pair, dict[tuple[Fraction, Terms], int]] = defaultdict(dict)
     for path in paths:
         for pair, kind in _hops(services, path):
@@ -73,14 +73,14 @@ def lay_out(spec: Spec, services: Services, paths: Sequence[Path], pack: Pack) -
 
 
 def one_each(spec: Spec, services: Services) -> Layout:
-    """No service shares a lightpath."""
+    """Return the layout in which no service shares a lightpath."""
     units = [(n, group) for n, group in enumerate(services.groups) for _ in range(group.count)]
     rides = (Ride(n, 1, (index,)) for index, (n, _) in enumerate(units, len(spec.installed)))
     return Layout(tuple((group.pair, group.terms) for _, group in units), tuple(rides), 0)
 
 
 def seated(path: Path, seats: Sequence[deque[list[int]]]) -> Iterator[Ride]:
-    """Take the path's seats from the front of each hop's queue of [lightpath, free seats]."""
+    """Assign the path's services from the front of each hop's queue of [lightpath, free room]."""
     left = path.units
     while left:
         units = min(left, *(queue[0][1] for queue in seats))
@@ -93,7 +93,7 @@ def seated(path: Path, seats: Sequence[deque[list[int]]]) -> Iterator[Ride]:
 
 
 def traffic_of(spec: Spec, services: Services, layout: Layout) -> Traffic:
-    """For the engine: each lightpath at the sum of its services' rates."""
+    """State the layout as traffic for `auto`: each lightpath at the sum of its services' rates."""
     gbps = [Fraction()] * (len(spec.installed) + len(layout.new))
     carried = [(exact(each.gbps) * each.count, each.lightpaths) for each in services.kept]
     carried += [(services.groups[r.group].gbps * r.units, r.lightpaths) for r in layout.rides]
@@ -111,7 +111,7 @@ def traffic_of(spec: Spec, services: Services, layout: Layout) -> Traffic:
 
 
 def groomed_design(spec: Spec, services: Services, layout: Layout, planned: Design) -> Design:
-    """The engine's design for the layout's traffic, with the services on it."""
+    """Add the services to `auto`'s design for the layout's traffic."""
     riding: defaultdict[int, dict[tuple[int, ...], int]] = defaultdict(dict)
     for number, units, lightpaths in layout.rides:
         riding[number][lightpaths] = riding[number].get(lightpaths, 0) + units
@@ -128,15 +128,13 @@ def groomed_design(spec: Spec, services: Services, layout: Layout, planned: Desi
 
 
 def _hops(services: Services, path: Path) -> list[tuple[Pair, tuple[Fraction, Terms]]]:
-    gbps, hops = (
-        services.groups[path.group].gbps,
-        zip(pairwise(path.nodes), path.terms, strict=True),
-    )
+    gbps = services.groups[path.group].gbps
+    hops = zip(pairwise(path.nodes), path.terms, strict=True)
     return [((min(ends), max(ends)), (gbps, terms)) for ends, terms in hops]
 
 
 def _without_limits(lightpath: Lightpath) -> Lightpath:
-    """The limits belong to the services."""
+    """Drop a lightpath's demand and limits, which in a groomed plan belong to its services."""
     return replace(lightpath, demand=None, max_latency_ms=None, avoid=NOTHING)
 
 

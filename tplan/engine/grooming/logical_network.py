@@ -1,4 +1,4 @@
-"""Services and a tariff in; the lots to route, and what every link between places costs, out."""
+"""Build the arrays that annealing works on: the lots to route, and each logical link's costs."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from tplan.engine.grooming.services import Pair
 
 
 class LogicalNetwork:
-    """The lots of one case, which any tariff can then price."""
+    """The lots of one design, and the costs by the latest cost table."""
 
     def __init__(self, case: GroomingCase, cost_table: CostTable) -> None:
         self._case, terminal_of = case, cost_table.terminal_of
@@ -40,6 +40,7 @@ class LogicalNetwork:
         self.reprice(cost_table)
 
     def reprice(self, cost_table: CostTable) -> None:
+        """Rebuild the costs from this table."""
         case, size = self._case, len(self._case.terminals)
         covers = [cost_table.all_covers]
         if self.lots.kind.any():
@@ -69,11 +70,11 @@ class LogicalNetwork:
         )
 
     def spread_out(self) -> None:
-        """For when the lightpaths found no spectrum. It holds from the next tariff on."""
+        """Let hubs switch less from the next `reprice` on, after lightpaths found no spectrum."""
         self._spectrum_share *= HUBS.spreading
 
     def _switching_room(self) -> Floats:
-        """A share of what a place's links can carry besides its own traffic, in and out again."""
+        """Estimate the Gb/s that each terminal can switch, from its fibres less its own traffic."""
         case, lots = self._case, self.lots
         per_slot = max(
             float(rate) / option.spectrum_use
@@ -86,12 +87,12 @@ class LogicalNetwork:
         return np.asarray(np.clip((gbps - own) * self._spectrum_share / 2, 0, 1e15))
 
     def bar_protection(self, pair: Pair) -> None:
-        """For a pair that turned out to have no disjoint routes."""
+        """Forbid protected lightpaths between a pair that has no disjoint routes."""
         a, b = (self._case.floor.terminal_of[end] for end in pair)
         self._backup_weights[a, b] = self._backup_weights[b, a] = np.inf
 
     def _backup_costs(self, cost_table: CostTable) -> Floats:
-        """Level × place × place: a chain of one option, as long as a backup is likely to be."""
+        """Estimate a backup's cost by level and pair: a chain of one option and likely length."""
         stops, costs = cost_table.prices.stops, []
         stop_price = (
             float(np.median(stops[np.isfinite(stops)])) if np.isfinite(stops).any() else 1e9
@@ -117,7 +118,7 @@ class LogicalNetwork:
 
 
 def _lots_of(count: int) -> list[int]:
-    """A few lots of falling size, however many services there are."""
+    """Split a group into a few lots of falling size, however many services it has."""
     lots: list[int] = []
     while count and len(lots) < HUBS.max_lots_per_group - 1:
         lots.append((count + 1) // 2)
@@ -126,7 +127,7 @@ def _lots_of(count: int) -> list[int]:
 
 
 def _detours(case: GroomingCase) -> Floats:
-    """Place × place: the longest that the shortest route gets when one link fails."""
+    """Return, by pair of terminals, the shortest route's length after the worst cut link."""
     topology, longest = case.problem.topology, np.zeros((len(case.terminals),) * 2)
     unusable = case.problem.reach.unusable_links
     for failed in set(range(len(topology.links))) - unusable:

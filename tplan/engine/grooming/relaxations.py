@@ -1,4 +1,4 @@
-"""A groomed design in; bounds and verdicts that hold whatever the packing out."""
+"""Give lower bounds and infeasibility tests that hold for any way to share lightpaths."""
 
 import math
 from dataclasses import replace
@@ -14,9 +14,10 @@ from tplan.engine.growth import Traffic
 
 
 def single_channels(case: GroomingCase) -> Traffic:
-    """Traffic that every plan without hubs carries, so the engine's claims for it hold.
+    """Return traffic that every plan without hubs carries, so `auto`'s bounds for it are valid.
 
-    A lightpath comes apart into as many chains of one channel as its rate needs at the least.
+    A lightpath splits into single-channel chains, at least as many as its rate needs in the fastest
+    mode.
     """
     fastest, wanted = case.levels.mode_rates[-1], []
     for pair, cargo in case.cargo.items():
@@ -31,7 +32,7 @@ def single_channels(case: GroomingCase) -> Traffic:
 
 
 def ends_alone(case: GroomingCase) -> float:
-    """The transponders at each node hold the traffic that ends there."""
+    """Bound the cost by the transponders that each node needs for the traffic that ends there."""
     problem, ending = case.problem, np.zeros(case.problem.size)
     for group in case.services.groups:
         ending[list(group.pair)] += float(group.gbps) * group.count
@@ -57,7 +58,7 @@ def why_stranded(case: GroomingCase) -> str | None:
 
 
 def _may_be_carried(case: GroomingCase, group: Group) -> bool:
-    """Each hop is granted the whole of the service's latency, so this never wrongly says no."""
+    """Test for a path over hubs. Each hop may take the whole latency, so a no is certain."""
     source, target = group.pair
     stops = [target, *(hub for hub in case.hub_costs if group.may_change and hub not in group.pair)]
     if group.terms.latency_ms < math.inf:

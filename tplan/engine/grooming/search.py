@@ -101,7 +101,7 @@ class GroomingSearch(SteppedSearch):
     # What they do
 
     def _start(self, effort: int) -> None:
-        """Take any plan that the task brings, and the verdicts and the bound that need no search."""
+        """Take the task's own plan, if any, and the verdicts and bound that need no search."""
         case, start = self._case, self._task.start
         if start and start.summary.has_plan:
             self._planner.offer(start.unpacked(), None)

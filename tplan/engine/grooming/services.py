@@ -1,4 +1,4 @@
-"""A groomed spec in; the services still to carry, and the installed room for them, out."""
+"""Split a groomed spec into the services still to carry and the installed room for them."""
 
 import math
 from collections import defaultdict
@@ -36,23 +36,22 @@ class Terms(NamedTuple):
     """What a service asks of a lightpath, besides room."""
 
     protection: int = 0
-    """Its place in PROTECTIONS."""
+    """Its index in PROTECTIONS."""
     avoid: Avoid = NOTHING
     latency_ms: float = math.inf
 
     def joined(self, other: "Terms") -> "Terms":
-        """The least that suits both."""
-        protection, latency = (
-            max(self.protection, other.protection),
-            min(self.latency_ms, other.latency_ms),
-        )
+        """Return the weakest terms that meet both."""
+        protection = max(self.protection, other.protection)
+        latency = min(self.latency_ms, other.latency_ms)
         return Terms(protection, self.avoid | other.avoid if other.avoid else self.avoid, latency)
 
     def suits(self, wanted: "Terms") -> bool:
+        """Say whether a lightpath on these terms meets the wanted ones."""
         return self.joined(wanted) == self
 
     def demand(self, spec: Spec, pair: Pair, gbps: Fraction | None) -> Demand:
-        """For lightpaths on these terms."""
+        """Return a demand for one lightpath on these terms."""
         source, target = (spec.network.nodes[node].id for node in pair)
         latency = None if math.isinf(self.latency_ms) else self.latency_ms
         rate, protection = rate_figure(gbps) if gbps else None, PROTECTIONS[self.protection]
@@ -86,7 +85,7 @@ class Spare:
     lightpath: int
     gbps: Fraction
     terms: Terms
-    """Its own protection and latency, and of all that services avoid, what it keeps clear of."""
+    """Its own protection and latency, and those things that services avoid which it avoids too."""
 
 
 @dataclass(frozen=True)
@@ -100,6 +99,7 @@ class Services:
 
 
 def split_services(spec: Spec) -> Services:
+    """Keep the installed services that are still demanded, and group the rest by their terms."""
     index = {node.id: position for position, node in enumerate(spec.network.nodes)}
     matching = match_installed(spec)
     kept = [

@@ -1,4 +1,4 @@
-"""What the planes alone prove about a design. It holds over all routes, and is not the paper's.
+"""Bound a design's cost from the planes alone. This holds over all routes, and is not the paper's.
 
 Any segment on any route joins two nodes that its type's plane joins too, so a chain over the
 planes stands for every real chain with the same sites and types.
@@ -14,7 +14,7 @@ from tplan.engine.paper.planes import Planes, regenerations_at
 
 
 def simple_bound(planes: Planes) -> float:
-    """Each demand's cheapest transponders, plus the cheapest sites that could be enough.
+    """Add each demand's cheapest transponders to the cheapest sites that could be enough.
 
     Every demand must have a chain, which `methods.py` checks before any method runs.
     """
@@ -41,7 +41,7 @@ def _fewest_segments(planes: Planes) -> NDArray[np.float64]:
 
 
 def _cheapest_chains(planes: Planes, costs: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Each demand's least cost: Floyd and Warshall's closure over the nodes that may regenerate."""
+    """Return each demand's least cost, by Floyd-Warshall over the nodes that may regenerate."""
     spec, position = planes.spec, planes.routes.position
     for via, node in enumerate(spec.network.nodes):
         if regenerations_at(node):

@@ -1,4 +1,4 @@
-"""Requests in, designs out: what the heuristic and the ILP have in common."""
+"""Make designs from the chains of requests, for both the heuristic and the ILP."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,12 +10,12 @@ from tplan.model.costs import plain
 
 
 def requests_of(spec: Spec) -> list[Demand]:
-    """The paper's set K: one request for each lightpath wanted."""
+    """List the paper's set K: one request for each lightpath wanted."""
     return [demand for demand in spec.demands for _ in range(demand.count)]
 
 
 def design_of(spec: Spec, name: str, chains: Sequence[Chain]) -> Design:
-    """The design whose requests take these chains."""
+    """Return the design whose requests take these chains."""
     lightpaths = [
         Lightpath(request.source, request.target, chain, gbps=request.gbps, demand=request.id)
         for request, chain in zip(requests_of(spec), chains, strict=True)
@@ -24,7 +24,7 @@ def design_of(spec: Spec, name: str, chains: Sequence[Chain]) -> Design:
 
 
 def with_bound(design: Design, bound: float) -> Design:
-    """The design with its lower bound; optimal if its cost meets the bound."""
+    """Give the design its lower bound, and call it optimal if its cost meets that."""
     assert design.cost is not None
     if is_proven(design.cost, bound):
         return replace(design, status="optimal", lower_bound=design.cost)

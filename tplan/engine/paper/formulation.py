@@ -1,4 +1,4 @@
-"""The paper's ILP (Section III-C). Each equation's number stands beside its row.
+"""Build the paper's ILP (Section III-C). Each equation's number stands beside its row.
 
 docs/paper.md explains the errata, and the additions marked "not the paper's".
 """
@@ -26,7 +26,7 @@ class _Flow:
 
 
 def most_wavelengths_needed(spec: Spec) -> int:
-    """One for every segment there could be: higher wavelengths would only add symmetry."""
+    """Count one for every possible segment: higher wavelengths would only add symmetry."""
     return sum(demand.count for demand in spec.demands) * (len(spec.network.nodes) - 1)
 
 
@@ -78,7 +78,7 @@ class Formulation:
         self._add_sum(self._is_site.values(), site_count)
 
     def start_from(self, chains: Sequence[Chain]) -> dict[int, float]:
-        """The flows and sites of a plan on shortest routes. The solver derives the rest."""
+        """Return the flows and sites of a plan on shortest routes. The solver derives the rest."""
         start = {}
         for flows, chain in zip(self._flows, chains, strict=True):
             lit = {(segment.route, segment.transponder): segment.wavelengths for segment in chain}
@@ -101,7 +101,7 @@ class Formulation:
         return chains
 
     def _add_end(self, flows: Sequence[_Flow]) -> None:
-        """One type ends the request. The paper's F and 1 - F become one Boolean for each type."""
+        """Let one type end the request. The paper's F and 1 - F become a Boolean for each type."""
         choices = []
         for transponder in self._types:
             chosen = self._add_boolean(transponder.cost)
@@ -151,7 +151,7 @@ class Formulation:
 
 
 def _directed_hops(planes: Planes) -> Iterator[Arc]:
-    """Every virtual link, both ways, on each wavelength that its route has.
+    """Yield every virtual link, both ways, on each wavelength that its route has.
 
     A route without any limit can always take a fresh wavelength afterwards, so it has no index.
     """

@@ -1,4 +1,4 @@
-"""The paper's heuristic (Section III-E), for any number of types.
+"""Run the paper's heuristic (Section III-E), for any number of types.
 
 Its "Type 2 plane" is the plane of the longest reach, and its "Type 1 plane" that of the shortest.
 Comments that start with "Gap" mark what the paper leaves open; docs/paper.md lists them.
@@ -30,7 +30,7 @@ def solve_greedy(spec: Spec, name: str, transponders: Sequence[Transponder]) -> 
 
 
 def greedy_chains(planes: Planes, detours: bool) -> list[Chain]:
-    """One chain for each request. Raises NoPlanError if racks or wavelengths run out."""
+    """Return a chain for each request. Raise NoPlanError if racks or wavelengths run out."""
     placement = _Placement(planes)
     placement.step_0_serve_transparent_requests()
     placement.step_1_open_sites_for_one_regeneration()
@@ -63,7 +63,7 @@ class _Placement:
         self._sites_of: dict[int, list[int]] = {}
 
     def stops(self) -> list[list[str]]:
-        """For each request: its source, the sites that regenerate it and its destination."""
+        """List for each request its source, the sites that regenerate it and its destination."""
         return [
             [self._names[node] for node in (source, *self._sites_of.get(request, ()), target)]
             for request, (source, target) in enumerate(
@@ -122,7 +122,7 @@ class _Placement:
         return requests[np.argsort(self._distance[requests], kind="stable")]
 
     def _linked_by_open_sites(self) -> NDArray[np.bool_]:
-        """Which pairs of nodes a chain joins, regenerating only at open sites that have room."""
+        """Mark the pairs that a chain joins, regenerating only at open sites with room."""
         sites = np.flatnonzero(self._open & (self._room > 0))
         linked = self._joined.copy()
         count, clusters = connected_components(self._joined[np.ix_(sites, sites)], directed=False)
@@ -137,7 +137,7 @@ class _Placement:
                 self._serve(request, sites)
 
     def _best_chain(self, request: int, allowed: NDArray[np.bool_]) -> list[int] | None:
-        """The sites of a chain. Gap: fewest new sites, then fewest regenerations, then km."""
+        """Return a chain's sites. Gap: fewest new sites, then fewest regenerations, then km."""
         ends = self._sources[request], self._targets[request]
         nodes = np.concatenate([ends, np.setdiff1d(np.flatnonzero(allowed), ends)])
         lengths = self._weights[np.ix_(nodes, nodes)]

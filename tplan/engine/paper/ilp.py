@@ -1,4 +1,4 @@
-"""Solves the paper's ILP. It knows one shortest route a pair, and its claims hold for those."""
+"""Solve the paper's ILP. It knows one shortest route a pair, and its claims hold for those."""
 
 import math
 import time
@@ -30,7 +30,7 @@ def solve_ilp(
     seconds: float,
     on_start: Callable[[Design], None] = lambda design: None,
 ) -> Design:
-    """`on_start` gets the starting plan, which is worth keeping if the solver must be killed."""
+    """Solve it. `on_start` gets the starting plan, in case the solver must be killed."""
     deadline = time.monotonic() + seconds
     planes = Planes(spec, transponders)
     return _scoped(_solve(planes, name, settings, deadline, on_start))
@@ -83,7 +83,7 @@ def _solve(
 
 
 def _build(formulation: Formulation, spec: Spec, deadline: float) -> bool:
-    """Whether the model was whole before the deadline."""
+    """Build the model, and say whether it was whole before the deadline."""
     for request in requests_of(spec):
         if time.monotonic() >= deadline:
             return False
@@ -93,7 +93,7 @@ def _build(formulation: Formulation, spec: Spec, deadline: float) -> bool:
 
 
 def _cost_unit(prices: set[float]) -> tuple[float, bool]:
-    """A unit that keeps costs in the solver's range, and whether every price is whole in it."""
+    """Return a unit that suits the solver, and whether every price is whole in it."""
     decimals = [exact(price) for price in prices if price] or [Fraction(1)]
     step = Fraction(
         math.gcd(*(price.numerator for price in decimals)),

@@ -1,4 +1,4 @@
-"""The paper's auxiliary graphs (Section III-B): one plane for each transponder type."""
+"""Build the paper's auxiliary graphs (Section III-B): one plane for each transponder type."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class ShortestRoutes:
     """
 
     def __init__(self, spec: Spec) -> None:
-        self.position = {node.id: place for place, node in enumerate(spec.network.nodes)}
+        self.position = {node.id: index for index, node in enumerate(spec.network.nodes)}
         self.topology: nx.Graph[str] = nx.Graph()
         self.topology.add_nodes_from(self.position)
         for link in spec.network.links:
@@ -43,7 +43,7 @@ class ShortestRoutes:
         self._trees: dict[str, tuple[dict[str, float], dict[str, list[str]]]] = {}
 
     def weight(self, source: str, target: str) -> float:
-        """What counts against a reach; infinite if no links join the two."""
+        """Return what counts against a reach: infinite if no links join the two."""
         first, last = self._in_order(source, target)
         return self._tree(first)[0].get(last, math.inf)
 
@@ -55,7 +55,7 @@ class ShortestRoutes:
         return route if first == source else route.reversed()
 
     def within(self, source: str, weight_limit: float) -> dict[str, float]:
-        """The nodes in reach that come after `source` in the spec, each with its weight."""
+        """Return the nodes in reach that come after `source` in the spec, each with its weight."""
         after = self.position[source]
         return {
             node: weight
@@ -111,7 +111,7 @@ def weight_limit(spec: Spec, transponder: Transponder) -> float:
 
 
 def regenerations_at(node: Node) -> float:
-    """How many regenerations a node's rack holds. N counts transponders, and each takes two."""
+    """Count the regenerations that a rack holds. N counts transponders, and each takes two."""
     if not node.site.allowed:
         return 0
     return math.inf if node.site.max_transponders is None else node.site.max_transponders // 2

@@ -51,7 +51,7 @@ def assign_wavelengths(spec: Spec, chains: Sequence[Sequence[Arc]], detours: boo
 
 
 def grid_size(route: Route) -> int | None:
-    """The highest wavelength that all the route's links have; None if none sets a limit."""
+    """Return the highest wavelength that all the route's links have; None if none sets a limit."""
     return min((link.wavelengths for link in route.links if link.wavelengths), default=None)
 
 
@@ -89,7 +89,7 @@ class _Spectrum:
 
 
 def _detour(spec: Spec, spectrum: _Spectrum, arc: Arc) -> Route | None:
-    """The shortest route within reach on which some wavelength is free throughout."""
+    """Find the shortest route within reach on which some wavelength is free throughout."""
     source, target = arc.route.nodes[0], arc.route.nodes[-1]
     best, cutoff = None, weight_limit(spec, arc.transponder)
     for wavelength in range(1, spectrum.highest + 2):

@@ -1,1 +1,1 @@
-"""Shares the time limit and the workers among the designs."""
+"""Share the time limit and the worker processes among the designs."""

@@ -1,4 +1,4 @@
-"""Which design gets the next turn, and for how long. It knows no process and no clock."""
+"""Decide which design gets the next turn, and for how long, with no process or clock involved."""
 
 import math
 from collections import Counter, deque
@@ -32,7 +32,7 @@ class Progress:
 
 
 class Agenda:
-    """Every design gets a turn for a first plan before any gets one for improvement."""
+    """The turns that are due. Every design gets one for a first plan before any is improved."""
 
     def __init__(
         self,
@@ -43,7 +43,7 @@ class Agenda:
         lanes: int,
         rounds: int | None = None,
     ) -> None:
-        """`lanes` is how many tasks may run at once."""
+        """Queue every design. `lanes` is how many tasks may run at once."""
         self._spec, self._settings = replace(spec, document={}), settings
         self._best_so_far, self._cores, self._lanes = best_so_far, cores, lanes
         self._unstarted = deque(best_so_far.of)
@@ -64,14 +64,16 @@ class Agenda:
         return any(self._best_so_far.of[name].leader is None for name in self.unfinished)
 
     def gap_of(self, name: str) -> float:
-        """As a share of the cost: 1 without a plan."""
+        """Return the gap as a share of the cost, or 1 without a plan."""
         record = self._best_so_far.of[name]
         return 1 - record.bound / record.cost if record.cost else 1
 
     def next_task(
         self, now: float, deadline: float, running: Collection[DesignTask], paused: str | None
     ) -> DesignTask | None:
-        """For a worker that holds the `paused` search of that design. None if it should wait."""
+        """Return a task for a worker that holds the `paused` search of that design, or None to
+        wait.
+        """
         if self._unstarted:
             share = 1 if len(self._unstarted) <= self._lanes else _SHARE_FOR_A_FIRST_PLAN
             name = self._unstarted.popleft()
@@ -88,7 +90,7 @@ class Agenda:
         return self._new_attempt(name, "improvement", ends)
 
     def helper(self, deadline: float, running: Collection[DesignTask]) -> DesignTask | None:
-        """A second search for the design that has the fewest."""
+        """Return a second, heuristic search for the design that has the fewest searches running."""
         busy = Counter(task.name for task in running if task.stage != "first plan")
         healthy = [name for name in reversed(busy) if not self._crashes[name]]
         if self._settings.method != "auto" or not healthy:
@@ -96,6 +98,7 @@ class Agenda:
         return self._new_attempt(min(healthy, key=busy.__getitem__), "heuristics only", deadline)
 
     def note(self, task: DesignTask, message: Message | Crashed, seconds_left: float) -> Progress:
+        """Record a message from a task, and queue another turn if one is due."""
         name, record = task.name, self._best_so_far.of[task.name]
         if isinstance(message, Crashed):
             record.crash = message

@@ -1,4 +1,4 @@
-"""What is known of each design so far, and the claims that follow from it."""
+"""Collect the workers' plans and bounds for each design, and draw the final claims from them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ class DesignRecord:
     """What is known of one design."""
 
     best: PackedDesign | None = None
-    """The search's own latest word: a plan, or a verdict without one."""
+    """The latest result of the design's own search: a plan, or a verdict without one."""
     spare: PackedDesign | None = None
     """The cheapest plan from elsewhere. It counts only if strictly cheaper, so that a search
     which ran to its end gives the same plan however the processes were timed."""
@@ -46,7 +46,7 @@ class DesignRecord:
 
 
 class BestSoFar:
-    """A record for each design, which share what holds for one another."""
+    """A record for each design. Plans and bounds are shared between designs where that is valid."""
 
     def __init__(self, spec: Spec, method: Method, starts: Sequence[Design]) -> None:
         self._spec, self._method = spec, method
@@ -56,6 +56,7 @@ class BestSoFar:
                 self._adopt(start)
 
     def designs(self, interrupted: bool) -> tuple[Design, ...]:
+        """Return the final designs, each with the status that its cost and bound justify."""
         if self._method == "auto":
             self._share()
             for name in self.of:
@@ -87,7 +88,7 @@ class BestSoFar:
                     record.offer(packed)
 
     def _share(self) -> None:
-        """A plan serves every design that includes its types, and a bound every one it includes."""
+        """Give a plan to every design with more types, and a bound to every design with fewer."""
         catalogues = {name: type_names(self._spec, name) for name in self.of}
         types = {name: set(catalogue) for name, catalogue in catalogues.items()}
         for narrow, wide in permutations(self.of, 2):

@@ -1,6 +1,6 @@
-"""With more searches than cores, those with the widest gaps get most of the time.
+"""Give most of the processor time to the searches with the widest gaps, by stride scheduling.
 
-Stride scheduling: a pass advances the faster the smaller the gap, and the lowest passes run.
+Each search has a pass value, which advances faster the smaller its gap. The lowest passes run.
 """
 
 from collections.abc import Mapping
@@ -10,12 +10,14 @@ _MIN_SHARE = 0.3
 
 
 class CoreShares:
+    """The pass values, and the designs whose searches are suspended, or `held`."""
+
     def __init__(self, cores: int) -> None:
         self._cores, self._passes = cores, dict[str, float]()
         self.held: set[str] = set()
 
     def advance(self, seconds: float, gaps: Mapping[str, float]) -> None:
-        """After so long with the last choice, choose which of these designs wait."""
+        """Charge the running searches for these seconds, and choose which to suspend next."""
         widest, lowest = max(gaps.values(), default=0), min(self._passes.values(), default=0)
         self._passes = {name: self._passes.get(name, lowest) for name in gaps}
         for name in gaps.keys() - self.held:

@@ -1,4 +1,4 @@
-"""What a worker is asked to do. The methods are slow to import, so only workers import them."""
+"""Define the jobs of a worker. The methods are slow to import, so only workers import them."""
 
 import time
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Runs a task by the method it names."""
+"""Run a task by the method that it names."""
 
 import time
 
@@ -20,10 +20,11 @@ _ILP_SHARE_OF_TIME = 0.9
 _MAX_SEARCHES_PAUSED = 8
 
 _paused: dict[str, SteppedSearch] = {}
-"""A search that is dropped from here starts again, and takes the same steps as it did before."""
+"""Searches between their first plan and their next turn. One that is dropped starts again."""
 
 
 def run_task(task: DesignTask, emit: Emit) -> None:
+    """Run one turn, and end its messages with `Finished`."""
     try:
         settled = _plan(task, emit)
     except OutOfTime:
@@ -33,6 +34,7 @@ def run_task(task: DesignTask, emit: Emit) -> None:
 
 
 def _plan(task: DesignTask, emit: Emit) -> bool:
+    """Start or resume the task's search, and return whether the design is settled."""
     search = _paused.pop(task.attempt, None)
     cells = sum(each.cells for each in _paused.values())
     if cells > SIZES.max_paused_cells or len(_paused) >= _MAX_SEARCHES_PAUSED:

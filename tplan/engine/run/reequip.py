@@ -1,4 +1,4 @@
-"""One design's plan in; the same routes and sites, with another design's transponders, out."""
+"""Adapt one design's plan to another design, keeping its routes and sites."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,11 +11,13 @@ from tplan.model.costs import Item, price_list
 
 
 class _NoTypeFits(Exception):
-    """For some segment."""
+    """No mode of the design fits some segment."""
 
 
 def reequipped(spec: Spec, name: str, plan: PackedDesign, to_beat: float) -> Design | None:
-    """Each new segment takes the cheapest mode that reaches and fits into the channels it has."""
+    """Give each new segment the cheapest mode that fits its route and channels, if that beats a
+    cost.
+    """
     prices, network = price_list(spec), spec.network
     modes = [(kind.name, mode) for kind in design_catalogues(spec)[name] for mode in kind.modes]
 

@@ -1,4 +1,4 @@
-"""Runs the agenda's turns on workers within the time limit, and survives whatever they do."""
+"""Run the agenda's turns on worker processes within the time limit, and recover from crashes."""
 
 import logging
 import queue
@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Outcome:
-    """The designs, and what befell the search."""
+    """The designs, and how their search went."""
 
     designs: tuple[Design, ...]
     interrupted: bool = False
@@ -97,6 +97,7 @@ def plan_designs(
 
 
 def check_settings(spec: Spec, settings: SolverSettings) -> None:
+    """Raise InputError if this spec cannot be planned with these settings."""
     check_plannable(spec)
     if settings.backend == "highs" and find_spec("highsbox") is None:
         raise InputError('solver.backend: "highs" needs the package highsbox (the extra "highs")')
@@ -118,9 +119,10 @@ def _work_here(agenda: Agenda, seconds: float, on_progress: Callable[[Progress],
 
 
 class _Supervisor:
-    """The workers of one spec. The time limit runs only while at least one of them is ready.
+    """The event loop over one spec's workers.
 
-    Once half of it is gone, it also stands still while a compilation holds up a first plan.
+    The time limit runs only while some worker is ready. Once half of it is gone, it also pauses
+    while a compilation delays a first plan.
     """
 
     def __init__(
@@ -139,7 +141,7 @@ class _Supervisor:
         self._inbox: Inbox = queue.SimpleQueue()
         self._starting: set[Worker] = set()
         self._idle: dict[Worker, str | None] = {}
-        """Each with the design whose paused search it holds."""
+        """Each idle worker, with the design whose paused search it holds."""
         self._running: dict[Worker, DesignTask] = {}
         self._compiling: set[Worker] = set()
         self._excused_until: dict[Worker, float] = {}
@@ -148,6 +150,10 @@ class _Supervisor:
         self._failed_starts, self._ever_ready = 0, False
 
     def work(self, should_stop: Callable[[], bool]) -> list[Crashed]:
+        """Run turns until all designs are settled, time is up or `should_stop`.
+
+        Return the crashes.
+        """
         try:
             while not should_stop() and self._dispatch():
                 self._receive(_POLL_S)
@@ -162,7 +168,7 @@ class _Supervisor:
         return self._crashes
 
     def _dispatch(self) -> bool:
-        """Give out the turns that are due. False once there is nothing more to wait for."""
+        """Give out the turns that are due. Return False once there is nothing more to wait for."""
         agenda, left = self._agenda, self._deadline - self._now
         for worker, task in list(self._running.items()):
             if task.stage == "heuristics only" and (
@@ -185,7 +191,7 @@ class _Supervisor:
         return self._start_workers(wanted)
 
     def _start_workers(self, wanted: int) -> bool:
-        """False if no worker is left and none can be started."""
+        """Bring the workers up to this number. Return False if none is left and none can start."""
         while (workers := len(self._starting) + len(self._idle) + len(self._running)) < wanted:
             if self._failed_starts >= _FAILED_STARTS_ALLOWED:
                 return workers > 0 or self._give_up()
@@ -205,6 +211,7 @@ class _Supervisor:
         worker.send(Turn(task))
 
     def _receive(self, timeout_s: float) -> None:
+        """Wait for one message from a worker, and act on it."""
         try:
             worker, message = self._inbox.get(timeout=timeout_s)
         except queue.Empty:
@@ -238,6 +245,7 @@ class _Supervisor:
             self._note(task, message)
 
     def _tick(self) -> None:
+        """Advance the clock, extending the deadline for starts and compilations."""
         before, self._now = self._now, time.monotonic()
         held_up = self._compiling if self._compiling and self._agenda.lacks_a_plan else ()
         self._excused_until |= dict.fromkeys(held_up, self._now + _OVERRUN_S)
@@ -247,7 +255,9 @@ class _Supervisor:
         self._share_cores(self._now - before)
 
     def _share_cores(self, seconds: float) -> None:
-        """Near the end of its turn a search is never held, since it must polish its plan."""
+        """Suspend and resume searches, but none near its deadline: it needs time to polish its
+        plan.
+        """
         searching = {
             task.name: worker
             for worker, task in self._running.items()

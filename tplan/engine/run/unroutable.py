@@ -1,7 +1,7 @@
-"""A spec in; each demand that no design could carry even in an empty network out, with the reason.
+"""Find each demand that no design could carry even in an empty network, with the reason.
 
-Reach alone rules out some demands, and one lightpath in hand clears most others. Each of the rest
-is planned alone, to a verdict.
+Reach alone rules out some demands, and one search for a lightpath clears most others. Each of the
+rest is planned alone, until it has a plan or is proven infeasible.
 """
 
 import time
@@ -58,6 +58,7 @@ def find_unroutable(task: DesignTask, emit: Callable[[Skipped], None]) -> None:
 def _out_of_reach(
     spec: Spec, names: list[str], demands: list[Demand]
 ) -> Iterator[tuple[Demand, str]]:
+    """Yield the demands that reach alone rules out in every design."""
     # A hub can carry on a service where no site could.
     if not demands or any(node.hub for node in spec.network.nodes):
         return
@@ -72,6 +73,7 @@ def _out_of_reach(
 def _without_a_lightpath(
     spec: Spec, name: str, demands: list[Demand], deadline: float
 ) -> Iterator[Demand]:
+    """Yield the demands for which one search finds no lightpath that fits."""
     problem = build_problem(spec, name, Traffic((), tuple(demands)))
     search = SingleSearch(problem.reach)
     prices = RoutingPrices(problem.free_stops, problem.no_prices, problem.rack)

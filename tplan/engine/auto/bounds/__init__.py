@@ -1,1 +1,1 @@
-"""Lower bounds, up to a proof."""
+"""Compute lower bounds, up to a proof of optimality."""

@@ -1,6 +1,6 @@
 """Raise the bound by branch and price on the facilities.
 
-It branches first on how many are paid for, and then on single ones, chosen by pseudo-costs and after
+It branches first on how many are paid for, and then on single ones, by pseudo-costs and after
 reduced-cost fixing. A node's bound is always the Lagrangian bound at the master's duals.
 """
 
@@ -179,7 +179,7 @@ class Tree:
     def _fix_by_reduced_cost(
         self, choice: FacilityChoice, value: LagrangianValue, values: Floats, cutoff: float
     ) -> FacilityChoice:
-        """Fix each facility whose other state would, at these prices, lift the bound to `cutoff`."""
+        """Fix each facility whose other state would lift the Lagrangian bound to `cutoff`."""
         settled, whole = choice, np.abs(values - np.rint(values)) <= TOLERANCE
         for facility in np.flatnonzero(choice.undecided & whole).tolist():
             is_open = bool(values[facility] > 0.5)

@@ -1,7 +1,7 @@
-"""A small problem in; one integer program over every route and slot out.
+"""Model a small problem as one MIP over every route and slot.
 
-A multi-commodity flow formulation. It settles the gaps that branching on sites cannot: those that
-lie in the packing of racks or of spectrum.
+This is a multi-commodity arc-flow formulation. It closes the gaps that branching on facilities
+cannot: those due to the packing of racks or of spectrum.
 """
 
 import math
@@ -29,10 +29,10 @@ _MAX_ROUTE_EXPANSIONS = 20_000
 
 _Coefficients = defaultdict[int, float]
 _Pipe = tuple[Route, int]
-"""A route, either way, and a width: channels that share both are interchangeable."""
+"""A route, in either direction, and a width. Channels that share both are interchangeable."""
 
 Detail = Literal["none", "loads", "wavelengths"]
-"""How much of the spectrum a model sees. Each is a relaxation of the next, and far quicker."""
+"""How much of the spectrum a model includes. Each is a relaxation of the next, and far quicker."""
 
 
 class TooLarge(Exception):
@@ -40,7 +40,7 @@ class TooLarge(Exception):
 
 
 class _Way(NamedTuple):
-    """A route, with the reaches that it fits and those within which it is its pair's shortest."""
+    """A directed route, the reaches that it fits, and those for which no shorter route fits."""
 
     start: int
     end: int
@@ -51,14 +51,14 @@ class _Way(NamedTuple):
 
 @dataclass(frozen=True)
 class _Flow:
-    """Some lightpaths' chains, as a variable for each segment that they could use."""
+    """The arc variables for one chain of `amount` interchangeable lightpaths."""
 
     arcs: dict[int, Arc]
     amount: int
 
 
 class CompactMip:
-    """The model, and the way from its values back to lightpaths."""
+    """The model, with methods that read lightpaths from its solutions."""
 
     def __init__(
         self,
@@ -68,8 +68,9 @@ class CompactMip:
         elastic: bool = False,
         optional: bool = False,
     ) -> None:
-        """An `elastic` model costs nothing but the channels and rack places that it lacks.
+        """Build the model, or raise TooLarge.
 
+        An `elastic` model may exceed capacities, and minimises the excess in place of the cost.
         With `optional`, a lightpath is built only if rows added by the caller ask for it.
         """
         problem = self._problem = context.problem
@@ -102,6 +103,7 @@ class CompactMip:
             self._add_wavelengths()
 
     def itineraries(self, values: Floats) -> list[Itinerary]:
+        """Decompose a solution's flows into one itinerary for each lightpath."""
         left = np.rint(values).astype(int).tolist()
         return [
             Itinerary(index, tuple(self._trace(index, flow, left) for flow in flows))
@@ -110,7 +112,7 @@ class CompactMip:
         ]
 
     def placements(self, values: Floats) -> list[Placement]:
-        """For a model with wavelengths."""
+        """Read the itineraries and their slots from a solution of the "wavelengths" model."""
         pools = {
             pipe: [slot for slot, variable in lit.items() for _ in range(round(values[variable]))]
             for pipe, lit in self._lit.items()
@@ -132,7 +134,7 @@ class CompactMip:
         return [Placement(it, tuple(map(colours_of, it.arcs))) for it in itineraries]
 
     def _all_routes(self) -> list[_Way]:
-        """Each route both ways."""
+        """List every usable route, once in each direction."""
         problem, reaches = self._problem, self._problem.reach
         flows = sum(
             len(item.options) * (item.chain_count * item.count if item.priced_singly else 1)
@@ -158,6 +160,7 @@ class CompactMip:
         return routes
 
     def _add_flow(self, commodity: Commodity, units: Sequence[int]) -> _Flow:
+        """Add arc variables, flow conservation and linking rows for one chain of these units."""
         amount = len(units)
         if units[0] not in self.built:
             built = self.program.add_variable(upper=amount, integer=True)
@@ -207,7 +210,10 @@ class CompactMip:
         return {variable: self._problem.topology.km_of(arc.route) for variable, arc in arcs.items()}
 
     def _add_lightpath(self, commodity: Commodity, unit: int) -> tuple[_Flow, ...]:
-        """Its chains, and for each risk a variable that says which of two may run it."""
+        """Add one flow for each chain.
+
+        A binary for each risk says which of two chains may touch it.
+        """
         if not commodity.protected:
             return (self._add_flow(commodity, [unit]),)
         pair = self._add_flow(commodity, [unit]), self._add_flow(commodity, [unit])
@@ -233,7 +239,10 @@ class CompactMip:
             self.program.add_row(terms | excess, "<", base)
 
     def _add_wavelengths(self) -> None:
-        """Routes with no limit on any link are left out: they take what is free afterwards."""
+        """Add a variable for each route and first slot, and a capacity row for each link and slot.
+
+        Routes with no limit on any link are left out, and take what is free afterwards.
+        """
         grid = self._problem.grid
         sharing: defaultdict[tuple[int, int], dict[int, float]] = defaultdict(dict)
         variables = 0

@@ -1,4 +1,4 @@
-"""A problem in; a bound on the cost of its sites alone out, for where they are the main cost.
+"""Bound the cost of the sites alone, for designs where they are the main cost.
 
 A cutting-plane method on node separators: if a set of nodes stands between a demand's ends, one of
 them must be a site. A MIP gains such rows until its cheapest solution joins every demand.
@@ -16,7 +16,7 @@ _THRESHOLDS = (0.01, 0.01, 0.3, 0.01, 0.3, 0.6)
 
 
 class Separators:
-    """The separators found so far."""
+    """A growing set of node separators, each of which must contain a site."""
 
     def __init__(self, context: Context) -> None:
         problem = self._problem = context.problem
@@ -34,7 +34,7 @@ class Separators:
         self.solved = False
 
     def relaxed_bound(self) -> float:
-        """Quickly, from a few linear relaxations. Any duals give a bound."""
+        """Return a quick bound from the duals of a few LP relaxations."""
         problem, program, bound = self._problem, self._context.new_program(), 0.0
         for cost in problem.sites.cost.tolist():
             program.add_variable(cost, upper=1)
@@ -56,7 +56,10 @@ class Separators:
         return bound
 
     def solve(self, cutoff: float, max_nodes: int) -> tuple[float, Ints | None, bool]:
-        """A bound, the sites found if they join every demand, and whether the solver finished."""
+        """Solve the MIP over the known separators, and add those that its solution violates.
+
+        Return a bound, the sites if they join every demand, and whether the solver finished.
+        """
         context, problem = self._context, self._problem
         program, scale = context.new_program(), SolverScale(context.cost_step, cutoff)
         for cost in problem.sites.cost.tolist():
@@ -74,7 +77,7 @@ class Separators:
         return bound, np.flatnonzero(is_site), finished
 
     def _separate(self, is_site: Flags) -> bool:
-        """Add rows that these sites break, and say whether any demand is cut off."""
+        """Add separators that contain none of these sites. Return whether any demand is cut off."""
         before, cut_off = len(self._rows), False
         touches = self._touches(is_site)
         seen: set[bytes] = set()
@@ -99,7 +102,7 @@ class Separators:
         return cut_off
 
     def _touches(self, members: Flags) -> Flags:
-        """Island × node: for each group of these nodes that reach one another, all it reaches."""
+        """Return, for each component of these nodes, a row marking all that it reaches."""
         nodes = np.flatnonzero(members)
         rows = self._within[nodes]
         return np.asarray((members_of(islands_of(rows[:, nodes])) @ rows).toarray() > 0)

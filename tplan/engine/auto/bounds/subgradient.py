@@ -1,9 +1,9 @@
-"""A choice of sites in; multipliers and an estimate of the relaxation's sites out.
+"""Approximate the duals of the linking and rack rows by the projected subgradient method.
 
-The projected subgradient method with momentum, on arrays alone. Each step routes all
-commodities at the present prices and raises the prices of the stops they used. It then lowers each
-node's prices until their duals add up to its cost. How far they had to be lowered estimates the
-node's site value: its variable in the linear relaxation.
+It needs no solver. Each step routes all commodities at the present prices, and raises the prices of
+the stops and racks that they used, with momentum. It then projects: each node's prices are lowered
+until their total is no more than the site's cost. The amount lowered, as a share of the step,
+estimates the node's *site value*: its variable in the LP relaxation.
 """
 
 import copy
@@ -52,7 +52,7 @@ class Subgradient:
         self.recent: deque[list[Chains]] = deque(maxlen=SUBGRADIENT.steps_remembered)
 
     def aim_at(self, rise: float) -> None:
-        """Shorten the steps if the bound has little way to go from the first prices."""
+        """Shorten the steps in proportion to `rise`, the gap left by the first prices."""
         self._pace = min(
             max(
                 SUBGRADIENT.stride * rise / self._stops / self.typical_stop_price,
@@ -63,7 +63,7 @@ class Subgradient:
 
     @property
     def prices(self) -> Multipliers:
-        """The average of the recent prices, which bounds better than the last."""
+        """The running average of the prices, which gives a better bound than the last iterate."""
         return self._prices(self._mean_racks, self._mean_stop_prices)
 
     @property
@@ -72,7 +72,7 @@ class Subgradient:
         return self._load * self._per_rack_place / (1 - SUBGRADIENT.momentum**self._steps or 1)
 
     def binding_linking_rows(self) -> list[tuple[int, int]]:
-        """The row owners and nodes whose stop prices are more than a trace."""
+        """List the row owner and node of each linking row whose price is not negligible."""
         prices = self.prices
         weighty = prices.stop_prices > self.typical_stop_price / 100
         return list(
@@ -80,15 +80,21 @@ class Subgradient:
         )
 
     def fork(self) -> "Subgradient":
-        """A copy to steer elsewhere. Steps replace arrays and never change them in place."""
-        twin = copy.copy(self)
-        twin.recent = deque(maxlen=1)
-        return twin
+        """Return a copy for a dive.
+
+        A shallow one will do, as steps never change an array in place.
+        """
+        other = copy.copy(self)
+        other.recent = deque(maxlen=1)
+        return other
 
     def run(
         self, choice: FacilityChoice, schedule: StepSchedule, seconds: float = math.inf
     ) -> None:
-        """Once half of `seconds` is gone, the steps shrink fast enough to end in time."""
+        """Take the schedule's steps.
+
+        Once half of `seconds` is gone, they shrink so as to end in time.
+        """
         self._closed = choice.closed
         self._keep(~choice.closed[self._keys % self._problem.size])
         began = self._clock.seconds_left()
@@ -112,7 +118,7 @@ class Subgradient:
             self.site_values = self.site_values + weight * (self._opening - self.site_values)
 
     def _scale(self) -> tuple[float, float, float]:
-        """The number of regenerations, the rack space of one, and its share of a site's cost."""
+        """Estimate the number of stops, the rack use of one, and its share of a site's cost."""
         problem, stops, rack_use, segment = self._problem, 0.0, 0.0, 0.0
         for batch in self._lagrangian.batches:
             chains = self._lagrangian.chain_pricer.cheapest(batch, self.prices, rough=True)
@@ -144,6 +150,7 @@ class Subgradient:
         self._use, self._mean_stop_prices = self._use[kept], self._mean_stop_prices[kept]
 
     def _route(self) -> None:
+        """Price every commodity, and update the smoothed use of each stop and each rack."""
         prices, size = self._prices(self._racks, self._stop_prices), self._problem.size
         pricer = self._lagrangian.chain_pricer
         share = max(
@@ -169,13 +176,11 @@ class Subgradient:
         self._load = SUBGRADIENT.momentum * self._load + (1 - SUBGRADIENT.momentum) * load
 
     def _reprice(self, choice: FacilityChoice, step: float) -> None:
-        """Step, then project: Newton's method finds the cut at which each node's duals fit."""
+        """Take a step, and project by Newton's method on the amount taken off at each node."""
         problem = self._problem
         row_owners, nodes = np.divmod(self._keys, problem.size)
-        counts, rack_step = (
-            problem.counts[row_owners % len(problem.counts)],
-            SUBGRADIENT.rack_pace * step / self._rack_use_per_stop,
-        )
+        counts = problem.counts[row_owners % len(problem.counts)]
+        rack_step = SUBGRADIENT.rack_pace * step / self._rack_use_per_stop
         raised_stops = self._stop_prices + step * self._use
         raised_racks = self._racks + rack_step * self._load * self._per_rack_place
         opening = np.where(choice.opened, 1, self._opening)

@@ -1,1 +1,1 @@
-"""The fibre network as a graph: distances, routes and who is within reach of whom."""
+"""Treat the fibre network as a graph: distances, routes and disjoint pairs."""

@@ -1,4 +1,4 @@
-"""A number for each pair of nodes within reach of one another, without a node × node matrix."""
+"""Store a number for each pair of nodes within reach of one another, as a sparse matrix."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +12,7 @@ from tplan.engine.auto.graph.arrays import Flags, Floats, Ints, islands_of
 
 @dataclass(frozen=True, eq=False)
 class ArcTable:
-    """Symmetric, and inf for a pair that has no arc. Arcs are sorted by tail, then by head."""
+    """A symmetric table, inf where there is no arc. Arcs are sorted by tail, then by head."""
 
     size: int
     tails: Ints
@@ -23,7 +23,7 @@ class ArcTable:
 
     @staticmethod
     def of_pairs(size: int, low: Ints, high: Ints, values: Floats, dense: bool) -> "ArcTable":
-        """From each pair given once."""
+        """Build a table from each pair given once."""
         tails, heads = np.concatenate([low, high]), np.concatenate([high, low])
         order = np.argsort(tails.astype(np.int64) * size + heads)
         return ArcTable(size, tails[order], heads[order], np.tile(values, 2)[order], dense)
@@ -37,6 +37,7 @@ class ArcTable:
         return replace(self, values=values)
 
     def at(self, tails: Ints, heads: Ints) -> Floats:
+        """Look up these arcs, giving inf for those that do not exist."""
         if self.dense:
             return self._matrix[tails, heads]
         indexes = self.indexes_of(tails, heads)
@@ -44,7 +45,7 @@ class ArcTable:
         return np.where(is_arc, self._padded[indexes], np.inf)
 
     def indexes_of(self, tails: Ints, heads: Ints) -> Ints:
-        """Where these arcs stand among all."""
+        """Return the indexes of these arcs in `values`."""
         return np.searchsorted(self._keys, tails.astype(np.int64) * self.size + heads)
 
     def item(self, tail: int, head: int) -> float:
@@ -57,7 +58,7 @@ class ArcTable:
         return self._matrix.take(rows, axis=0).take(columns, axis=1)
 
     def over(self, arcs: "ArcTable") -> Floats:
-        """These values in the order of a table that has all of these arcs, and perhaps more."""
+        """Return the values in the order of another table, with inf for arcs that only it has."""
         if arcs is not self and arcs not in self._spread:
             self._spread[arcs] = self.at(arcs.tails, arcs.heads)
         return self._spread.get(arcs, self.values)
@@ -66,7 +67,7 @@ class ArcTable:
         return self.heads[self.firsts[node] : self.firsts[node + 1]]
 
     def islands(self, members: Flags) -> Ints:
-        """A label for each node, the same for members that reach one another through members."""
+        """Label the connected components of the subgraph on these nodes."""
         arcs = self.where(members[self.tails] & members[self.heads])
         shape = self.size, self.size
         return islands_of(csr_array((np.ones(len(arcs.heads)), arcs.heads, arcs.firsts), shape))
@@ -81,7 +82,7 @@ class ArcTable:
 
     @cached_property
     def firsts(self) -> Ints:
-        """Where the arcs out of each node begin."""
+        """For each node, the index of its first arc."""
         return np.searchsorted(self.tails, np.arange(self.size + 1)).astype(self.heads.dtype)
 
     @cached_property

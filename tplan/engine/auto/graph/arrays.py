@@ -1,4 +1,4 @@
-"""Array types, and the graph algebra that several parts share."""
+"""Define the array types, and the matrix operations on graphs that several parts share."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ Flags = NDArray[np.bool_]
 
 
 def min_plus(left: Floats, right: Floats) -> Floats:
-    """result[i, j] = min over m of left[i, m] + right[m, j]."""
+    """Multiply in the min-plus semiring: result[i, j] = min over m of left[i, m] + right[m, j]."""
     rows, (middle, columns) = len(left), right.shape
     if rows * middle * columns <= SIZES.cached_cells:
         sums = left.T[:, :, None] + right[:, None, :]
@@ -29,13 +29,13 @@ def min_plus(left: Floats, right: Floats) -> Floats:
 
 
 def islands_of(joined: Any) -> Ints:
-    """A label for each node, the same for those that the dense or sparse matrix connects."""
+    """Label the connected components, or *islands*, of a dense or sparse adjacency matrix."""
     graph: Any = csr_array(joined)
     return connected_components(graph, directed=False)[1]
 
 
 def members_of(islands: Ints) -> Any:
-    """A sparse island × node matrix."""
+    """Return a sparse component × node incidence matrix."""
     nodes = np.arange(len(islands))
     shape = islands.max(initial=-1) + 1, len(islands)
     return csr_array((np.ones(len(nodes), dtype=np.float32), (islands, nodes)), shape=shape)

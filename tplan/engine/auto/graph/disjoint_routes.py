@@ -1,7 +1,7 @@
-"""Two nodes in; the two disjoint routes with the fewest km between them out.
+"""Find the two disjoint routes with the fewest km between two nodes.
 
-A flow of two units by successive shortest paths (Bhandari's algorithm). It knows nothing of sites
-or shared-risk groups, but no trap in the topology can hide a pair from it.
+This is a minimum-cost flow of two units, by successive shortest paths (Bhandari's algorithm). It
+ignores sites and shared-risk groups, but finds a pair even in a trap topology.
 """
 
 import heapq
@@ -18,7 +18,7 @@ _MAX_NODES_AROUND = 100
 def disjoint_routes(
     topology: Topology, source: int, target: int, unusable: Container[int], by_node: bool
 ) -> list[Route]:
-    """Empty if there are none. Node v is entered as v and left as ~v."""
+    """Return the pair, or no routes. Each node v is split into an entry v and an exit ~v."""
     residual: defaultdict[int, list[tuple[int, int, float]]] = defaultdict(list)
     for node, exits in enumerate(topology.exits):
         residual[node] += [(~node, _NO_LINK, 0.0)] * (1 if by_node else 2)
@@ -50,7 +50,7 @@ def disjoint_routes(
 
 
 def km_around(topology: Topology, link: int) -> float:
-    """Between the link's ends without it, or at least how far a short search got."""
+    """Return the distance between a link's ends without it, or a lower bound if that is far."""
     (start, end), settled = topology.ends[link], set[int]()
     heap = [(0.0, start)]
     while heap:
@@ -68,7 +68,7 @@ def km_around(topology: Topology, link: int) -> float:
 def _shortest_paths(
     arcs: dict[int, list[tuple[int, int, float]]], start: int
 ) -> dict[int, tuple[int, int, float]]:
-    """Bellman-Ford with a queue. For each node reached: the tail, link and km of its last arc."""
+    """Run Bellman-Ford with a queue. Return the tail, link and km of each node's last arc."""
     distance, arrival, waiting = {start: 0.0}, {}, deque([start])
     while waiting:
         tail = waiting.popleft()

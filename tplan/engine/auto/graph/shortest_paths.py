@@ -1,4 +1,4 @@
-"""Dijkstra's algorithm from the nodes that are asked about, and from no others."""
+"""Run Dijkstra's algorithm lazily, only from the nodes that are asked about."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -26,13 +26,14 @@ class ShortestPaths:
         self._tree = lru_cache(_MAX_DISTANCES_KEPT // size)(self._grow_tree)
 
     def to(self, node: int) -> Floats:
-        """The distance from every node to this one."""
+        """Return the distance from every node to this one."""
         return self._tree(int(node))[0]
 
     def between(self, start: int, end: int) -> float:
         return float(self.to(end).item(start))
 
     def at(self, starts: Ints, ends: Ints) -> Floats:
+        """Return the distance of each pair."""
         distances, order = np.empty(len(starts)), np.argsort(starts, kind="stable")
         nodes, firsts = np.unique(starts[order], return_index=True)
         for node, indexes in zip(nodes, np.split(order, firsts[1:]), strict=False):
@@ -43,11 +44,11 @@ class ShortestPaths:
         return np.array([self.to(row)[columns] for row in rows]).reshape(len(rows), len(columns))
 
     def from_each(self, nodes: Ints) -> Floats:
-        """A row for each of these nodes. Nothing is kept."""
+        """Return a row of distances for each of these nodes, without caching them."""
         return dijkstra(self._graph, indices=nodes)
 
     def pairs_within(self, limit: float) -> tuple[Ints, Ints, Floats]:
-        """Each pair no further apart than this, once, lower node first, with its distance."""
+        """List each pair no further apart than `limit`, lower node first, with its distance."""
         parts, step = [], SIZES.sources_at_once
         for first in range(0, self._size, step):
             nodes = np.arange(first, min(first + step, self._size))
@@ -59,7 +60,7 @@ class ShortestPaths:
         return low.astype(np.int32), high.astype(np.int32), values
 
     def route(self, start: int, end: int) -> tuple[int, ...]:
-        """The links from `start` to `end`, which must be joined."""
+        """Return the links from `start` to `end`, which must be connected."""
         towards_end, route = self._tree(end)[1], []
         while start != end:
             following = towards_end.item(start)

@@ -1,4 +1,4 @@
-"""A spec in; its network by index out, with distances and shared risks."""
+"""Index a spec's network, with its distances and shared risks."""
 
 from collections.abc import Collection, Container, Iterable, Sequence
 from functools import cached_property
@@ -18,7 +18,7 @@ PER_LINK_KM = 1e-10
 
 
 class Topology:
-    """Nodes and links are known by their places in the spec."""
+    """The fibre network. Nodes and links are known by their indexes in the spec."""
 
     def __init__(self, spec: Spec) -> None:
         self.nodes, self.links = spec.network.nodes, spec.network.links
@@ -34,7 +34,7 @@ class Topology:
         self.distance = self.shortest_paths(self.km)
 
     def shortest_paths(self, lengths: list[float], without: Container[int] = ()) -> ShortestPaths:
-        """With a length above zero for each link."""
+        """Prepare shortest paths under these link lengths, which must be above zero."""
         between: dict[tuple[int, int], int] = {}
         for link in sorted(range(len(lengths)), key=lengths.__getitem__):
             for ends in () if link in without else (self.ends[link], self.ends[link][::-1]):
@@ -45,6 +45,7 @@ class Topology:
         return sum(map(self.km.__getitem__, route))
 
     def nodes_along(self, start: int, route: Route) -> list[int]:
+        """List the nodes of a route, its ends included."""
         nodes = [start]
         for link in route:
             a, b = self.ends[link]
@@ -53,14 +54,17 @@ class Topology:
 
     @cached_property
     def exit_arrays(self) -> tuple[Ints, Ints, Ints]:
-        """`exits` for kernels: where each node's begin, and their neighbours and links."""
+        """`exits` in compressed sparse rows, for kernels: offsets, neighbours and links."""
         ways = np.array([way for exits in self.exits for way in exits], dtype=np.int64)
         nodes, links = ways.reshape(-1, 2).T.copy()
         return np.cumsum([0, *map(len, self.exits)]), nodes, links
 
     @cached_property
     def risk_arrays(self) -> tuple[Ints, Ints, Ints, Ints, int]:
-        """For kernels: each risk's links, each link's risks, and the number of node 0's risk."""
+        """For kernels, in compressed sparse rows: each risk's links, and each link's risks.
+
+        The risks are single links, then groups, then nodes. The last item is the first node's risk.
+        """
         links, nodes = range(len(self.links)), range(len(self.nodes))
         risks = [*({link} for link in links), *self.groups.values(), *map(self.links_at, nodes)]
         first_node, of_link = len(risks) - len(nodes), [list[int]() for _ in links]
@@ -84,7 +88,7 @@ class Topology:
         return named.union(*at_nodes, *(self.groups[group] for group in avoid.srlg))
 
     def islands_without(self, links: Collection[int]) -> Ints:
-        """A label for each node, the same for those that the other links connect."""
+        """Label the connected components that are left without these links."""
         kept = np.delete(np.array(self.ends, dtype=np.intp).reshape(-1, 2), list(links), axis=0)
         shape = len(self.nodes), len(self.nodes)
         return islands_of(csr_array((np.ones(len(kept)), tuple(kept.T)), shape=shape))
@@ -95,7 +99,7 @@ class Topology:
     def risks_of(
         self, link: int, protection: Protection, ends: Collection[int]
     ) -> list[frozenset[int]]:
-        """The sets of links that fail together with this one, widest kind first.
+        """List the sets of links that fail together with this one, groups first.
 
         A working and a backup chain may not both touch one of these sets.
         """
@@ -107,7 +111,7 @@ class Topology:
     def links_failing_with(
         self, links: Collection[int], protection: Protection, ends: Collection[int]
     ) -> frozenset[int]:
-        """The union of their risks."""
+        """Return the union of the risks of these links."""
         groups = (self.groups[group] for link in links for group in self.links[link].srlg)
         nodes = {node for link in links for node in self.ends[link]} if protection == "node" else ()
         beside = [link for node in nodes if node not in ends for _, link in self.exits[node]]
@@ -116,11 +120,12 @@ class Topology:
     def risks_along(
         self, routes: Iterable[Route], protection: Protection, ends: Collection[int]
     ) -> list[frozenset[int]]:
+        """List the risks of every link of these routes."""
         links = (link for route in routes for link in route)
         return [risk for link in links for risk in self.risks_of(link, protection, ends)]
 
 
 def _flattened(lists: Sequence[Collection[int]]) -> tuple[Ints, Ints]:
-    """Where each list begins, and all of them in a row."""
+    """Return the lists in compressed sparse rows: offsets and entries."""
     entries = [entry for each in lists for entry in each]
     return np.cumsum([0, *map(len, lists)]), np.array(entries, dtype=np.int64)

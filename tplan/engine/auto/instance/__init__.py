@@ -1,1 +1,1 @@
-"""One design as an optimisation problem, and the way back to a plan."""
+"""State one design as an optimisation problem, and translate its solutions back."""

@@ -1,4 +1,4 @@
-"""A spec and a design's name in, the optimisation problem out."""
+"""Build the optimisation problem for one design of a spec."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -28,7 +28,7 @@ _CommodityKey = tuple[int, int, tuple[SegmentOption, ...], Protection, frozenset
 
 
 def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Problem:
-    """`traffic` stands in for that of the spec."""
+    """Build the problem, for `traffic` if that is given in place of the spec's own."""
     catalogue, prices = design_catalogues(spec)[name], price_list(spec)
     topology, traffic = Topology(spec), traffic or split_traffic(spec)
     site_prices = [exact(prices.get(Item("site", node.id), 0)) for node in topology.nodes]
@@ -78,6 +78,7 @@ def _commodities(
     catalogue: Sequence[Transponder],
     pair_costs: Sequence[Fraction],
 ) -> tuple[Commodity, ...]:
+    """Group the lightpaths to build by their ends, options, protection and limits."""
     topology, rates = reaches.topology, {demand.gbps for demand in traffic.wanted}
     options = {gbps: useful_options(spec, reaches, catalogue, pair_costs, gbps) for gbps in rates}
     units: dict[_CommodityKey, list[int]] = {}
@@ -102,7 +103,7 @@ def useful_options(
     pair_costs: Sequence[Fraction],
     gbps: float | Fraction | None,
 ) -> tuple[SegmentOption, ...]:
-    """Cheapest first, less those that another replaces at no more cost."""
+    """List the ways to equip a segment for this rate, cheapest first, less the dominated ones."""
     options = []
     for kind, transponder in enumerate(catalogue):
         for index, mode in enumerate(transponder.modes):
@@ -133,7 +134,7 @@ def _installed_rack_use(spec: Spec, topology: Topology) -> Floats:
 
 
 def _usable_rack(rack: Floats, commodities: Sequence[Commodity]) -> Floats:
-    """Drop the places that no regenerations could fill, and limits that none could reach."""
+    """Round each rack down to what regenerations can fill, and lift limits that cannot bind."""
     needs = {
         a.rack_use + b.rack_use
         for options in {commodity.options for commodity in commodities}

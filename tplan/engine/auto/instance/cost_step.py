@@ -1,4 +1,4 @@
-"""A bound in; the next cost that a plan can have out.
+"""Round a bound up to the next cost that a plan can have.
 
 Costs are multiples of the prices' greatest common divisor, so a bound may be rounded up to one.
 """
@@ -25,7 +25,7 @@ class CostStep:
     """The least difference between the costs of two plans."""
 
     def __init__(self, problem: Problem, other_prices: Collection[Fraction] = ()) -> None:
-        """`other_prices` are those of what a plan buys besides lightpaths, in money."""
+        """Find the step. `other_prices` are those of hubs and switching, in the spec's money."""
         self._money = problem.money
         segments = {
             option.carriers * problem.pair_prices[option.kind]
@@ -43,7 +43,7 @@ class CostStep:
         self._only_facility_cost = float(min(fixed) / self._money) if len(fixed) == 1 else None
 
     def round_up(self, bound: float, min_paid: int = 0, max_paid: float = math.inf) -> float:
-        """The least cost at or above `bound` of a plan that pays for so many facilities."""
+        """Return the least cost at or above `bound` of a plan that pays for so many facilities."""
         if math.isinf(bound):
             return bound
         bound -= _ABSOLUTE_NOISE + _RELATIVE_NOISE * abs(bound)
@@ -54,25 +54,27 @@ class CostStep:
         return self.step * max(0, math.ceil(bound / self.step))
 
     def reaches(self, bound: float, cost: float) -> bool:
-        """Whether a rounded bound leaves nothing worth seeking below `cost`."""
+        """Say whether a rounded bound proves that no plan is cheaper than `cost`."""
         return bound >= cost - max(self.step / 2, self._resolution(cost))
 
     def provable(self, bound: float, cost: float) -> float:
-        """What may be claimed by a search that stopped looking wherever `reaches` held."""
+        """Return the bound that may be claimed, given that the search pruned wherever `reaches`
+        held.
+        """
         resolution = self._resolution(cost)
         return self.round_up(min(bound, cost if resolution <= self.step / 2 else cost - resolution))
 
     def in_money(self, bound: float) -> float:
-        """A rounded bound in the spec's own unit."""
+        """Convert a rounded bound to the spec's own unit."""
         return plain(round(bound / self.step) * self._exact_step)
 
     def _resolution(self, cost: float) -> float:
-        """Costs closer than this are not worth telling apart."""
+        """Return the difference below which two costs count as equal."""
         return 0 if math.isinf(cost) else max(4 * _ABSOLUTE_NOISE, _CLOSE_ENOUGH * cost)
 
 
 class SolverScale:
-    """Costs in steps, for a program whose verdict is to count: solvers' tolerances are absolute."""
+    """Scales costs to whole steps for a MIP whose bound is used, as tolerances are absolute."""
 
     def __init__(self, cost_step: CostStep, cutoff: float) -> None:
         # Whatever costs more than a plan in hand is no part of a better one, at any such price.
@@ -83,7 +85,7 @@ class SolverScale:
         return min(cost, self._ceiling) / self._unit
 
     def bound(self, bound: float) -> float:
-        """The solver's bound in the engine's unit, less what its tolerances could have added."""
+        """Convert the solver's bound back, less what its tolerances could have added."""
         if math.isinf(bound):
             return max(bound, 0)
         noise = _SOLVER_NOISE * max(bound, self._ceiling / self._unit)
@@ -91,6 +93,7 @@ class SolverScale:
 
 
 def common_step(amounts: Iterable[Fraction]) -> Fraction:
+    """Return the greatest common divisor of some fractions."""
     step = Fraction(0)
     for amount in amounts:
         scale = math.lcm(step.denominator, amount.denominator)

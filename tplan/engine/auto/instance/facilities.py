@@ -31,7 +31,7 @@ class Facilities:
     """The table of facilities, by row and as arrays."""
 
     def __init__(self, rows: Sequence[Facility], money: Fraction) -> None:
-        """`money` is the worth of one unit of `cost`."""
+        """Tabulate the rows. `money` is the worth of one unit of `cost`."""
         self.rows = rows
         self.cost: Floats = np.array([row.price / money for row in rows], dtype=float)
         self.available: Flags = np.array([row.is_available for row in rows], dtype=bool)
@@ -46,7 +46,7 @@ class Facilities:
 
     @staticmethod
     def needed_by(itinerary: Itinerary) -> list[tuple[int, int]]:
-        """List what must be open for this itinerary, as pairs of a chain's number and a facility."""
+        """List what must be open for this itinerary, each as a chain's number and a facility."""
         return [(side, node) for side, node, _ in itinerary.regenerations()]
 
     def allow(self, itinerary: Itinerary, is_open: Flags) -> bool:
@@ -93,7 +93,7 @@ class FacilityChoice:
         return replace(self, opened=flags) if to_open else replace(self, closed=flags)
 
     def least_total(self, facilities: Facilities, reduced_costs: Floats) -> float:
-        """Minimise the sum of `reduced_costs` over the sets that this choice allows, or give inf."""
+        """Minimise the sum of `reduced_costs` over the sets that it allows, or give inf."""
         paid = int((self.opened & (facilities.cost > 0)).sum())
         ranked = np.sort(reduced_costs[self.undecided])
         fewest, most = max(self.min_paid - paid, 0), min(self.max_paid - paid, len(ranked))

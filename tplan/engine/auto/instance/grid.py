@@ -1,7 +1,7 @@
-"""The one owner of the spectrum: which slots each link has, and what already fills them.
+"""Describe the slots that each link has, less those that are occupied or installed.
 
 Slots count from 0. A fixed grid has a slot for each wavelength, and channels of width 1. A set of
-slots is an int with a bit for each; a negative one has endlessly many.
+slots is an int with a bit for each; a negative one is an infinite set.
 """
 
 import math
@@ -25,7 +25,10 @@ class Grid:
         self.sizes = [link.wavelengths for link in topology.links]
         """The slots of each link: None if they have no end."""
         self._room: dict[int, Ints] = {}
-        """For the links whose slots differ. Past its end, an endless link has all its room."""
+        """For the links whose slots differ: how often each may be lit.
+
+        Later slots have full room.
+        """
         if network.spectrum:
             self.sizes = [network.spectrum.size for _ in topology.links]
             self._room = {
@@ -45,12 +48,12 @@ class Grid:
         """The slots that installed lightpaths take on each link."""
 
     def room_at(self, link: int, slot: int) -> int:
-        """How many more times a slot that the link has may be lit."""
+        """Return how many more times a slot of this link may be lit."""
         room = self._room.get(link)
         return self.fibers[link] if room is None or slot >= len(room) else room.item(slot)
 
     def room(self, link: int, top: int) -> Ints:
-        """The same for every slot below `top`."""
+        """Return `room_at` for every slot below `top`."""
         room = np.zeros(top, dtype=np.int32)
         room[: self.sizes[link]] = self.fibers[link]
         if (known := self._room.get(link)) is not None:
@@ -78,10 +81,10 @@ class Grid:
 
     @cached_property
     def transit_capacity(self) -> Floats:
-        """The slots that can pass through each node unregenerated: inf if its links say as much.
+        """The slots that can pass through each node unregenerated, or inf if link rows imply it.
 
-        Passing takes the same slot on two links. So of three fibres one is always left over, and
-        a band that only one link has does not pass at all.
+        Passing takes the same slot on two links. So of three fibres one is always left over, and a
+        band that only one link has does not pass at all.
         """
         capacity = np.full(len(self._topology.nodes), np.inf)
         for node, exits in enumerate(self._topology.exits):
@@ -95,7 +98,7 @@ class Grid:
         return capacity
 
     def _fillable(self, room: Ints) -> int:
-        """A gap narrower than every channel is of no use, nor is the odd end of a wider one."""
+        """Count the slots that channels can fill: not gaps that are too narrow, nor odd ends."""
         step, narrowest = math.gcd(*self._widths), min(self._widths)
         if narrowest == 1:
             return int(room.sum())
@@ -110,7 +113,7 @@ class Grid:
 
 
 def starts(free: int, width: int) -> int:
-    """The slots at which a channel of this width can begin."""
+    """Return the set of slots at which `width` adjacent ones are free."""
     covered = 1
     while covered < width:
         step = min(covered, width - covered)
@@ -119,12 +122,14 @@ def starts(free: int, width: int) -> int:
 
 
 def set_of(slots: list[int]) -> int:
+    """Turn a list of slots into a set of bits."""
     flags: Flags = np.zeros(max(slots, default=0) + 1, dtype=bool)
     flags[slots] = True
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
 def lowest_of(slots: int, most: int) -> list[int]:
+    """List the lowest slots of a set, at most so many."""
     size = (slots.bit_length() + most) // 8 + 1
     octets = np.frombuffer(slots.to_bytes(size, "little", signed=True), np.uint8)
     return list(np.flatnonzero(np.unpackbits(octets, bitorder="little"))[:most].tolist())

@@ -1,4 +1,4 @@
-"""The columns of the optimisation: what a segment can be, and how segments make a lightpath."""
+"""Define the columns of the optimisation: segment options, arcs, itineraries and commodities."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -16,9 +16,9 @@ class SegmentOption(NamedTuple):
     """One way to equip a segment for a demand's rate."""
 
     kind: int
-    """The type's place in the design's catalogue."""
+    """The type's index in the design's catalogue."""
     mode: int
-    """Its place among the type's modes."""
+    """The mode's index in its type."""
     reach: Reach
     carriers: int
     """The channels that run side by side, each with a transponder at both ends."""
@@ -28,20 +28,20 @@ class SegmentOption(NamedTuple):
 
     @property
     def rack_use(self) -> int:
-        """At each end."""
+        """The rack places that it takes at each end."""
         return self.carriers
 
     @property
     def spectrum_use(self) -> int:
-        """Slots, on each link."""
+        """The slots that it takes on each link."""
         return self.carriers * self.width
 
     def priced(self, route_prices: Floats, rack_prices: Floats | float) -> Floats:
-        """Given what one slot pays along the route, and one rack place at both ends together."""
+        """Return its cost plus its use of slots and rack places, at these prices for one."""
         return route_prices * self.spectrum_use + (rack_prices * self.rack_use + self.cost)
 
     def replaces(self, other: "SegmentOption") -> bool:
-        """Whether this fits wherever the other does, cost aside."""
+        """Say whether this fits wherever the other does, with no more channels or width."""
         return (
             self.reach.covers(other.reach)
             and self.carriers <= other.carriers
@@ -50,7 +50,7 @@ class SegmentOption(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """A transparent segment before it has its place in the spectrum."""
+    """A transparent segment that has not been given slots yet."""
 
     start: int
     end: int
@@ -76,12 +76,12 @@ class Itinerary(NamedTuple):
         return sum(arc.option.cost for arc in self.arcs)
 
     def without_routes(self) -> "Itinerary":
-        """Only its stops and options."""
+        """Keep only the stops and options, to compare itineraries by."""
         chains = (tuple(arc._replace(route=()) for arc in chain) for chain in self.chains)
         return self._replace(chains=tuple(chains))
 
     def regenerations(self) -> list[tuple[int, int, int]]:
-        """The chain's number, the node and the rack places taken there."""
+        """List each stop as its chain's number, its node and the rack places taken there."""
         return [
             (side, after.start, before.option.rack_use + after.option.rack_use)
             for side, chain in enumerate(self.chains)
@@ -90,7 +90,7 @@ class Itinerary(NamedTuple):
 
 
 def runs_of(itineraries: Iterable[Itinerary]) -> Iterator[tuple[Itinerary, int]]:
-    """Each itinerary with how often it stands in a row, so that a large `count` is one step."""
+    """Run-length encode itineraries, so that a large `count` is handled in one step."""
     return ((itinerary, len(list(run))) for itinerary, run in groupby(itineraries))
 
 
@@ -108,9 +108,10 @@ class Commodity:
     max_km: float
     """Of each chain: inf without a limit on latency."""
     priced_singly: bool
-    """Its rules are beyond the arrays, so it is searched for link by link."""
+    """Whether it needs the label-setting search: it is protected or limited, or the network huge.
+    """
     units: tuple[int, ...]
-    """Their places in `Traffic.wanted`."""
+    """The indexes of its lightpaths in `Traffic.wanted`."""
 
     @property
     def count(self) -> int:

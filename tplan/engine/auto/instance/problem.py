@@ -1,4 +1,4 @@
-"""One design of a spec as the engine sees it: indexes, scaled costs and what is still free."""
+"""Hold one design as the engine sees it: indexes, scaled costs and the capacity that is left."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -29,7 +29,7 @@ def suits_matrices(nodes: int, commodities: int) -> bool:
 
 @dataclass(frozen=True)
 class Problem:
-    """Nodes, links and commodities are known by their indexes."""
+    """The input of a search. Nodes, links and commodities are known by their indexes."""
 
     spec: Spec
     name: str
@@ -76,12 +76,12 @@ class Problem:
 
     @cached_property
     def free_stops(self) -> Floats:
-        """Stop prices at which any node that can regenerate does so for nothing."""
+        """Stop prices of 0 where a site is possible, and inf elsewhere."""
         return np.where(self.sites.available, 0, np.inf)
 
     @cached_property
     def reaches(self) -> list[Reach]:
-        """Those of the options in use."""
+        """The reaches of the options in use."""
         return sorted({option.reach for item in self.commodities for option in item.options})
 
     @cached_property
@@ -119,21 +119,21 @@ class Problem:
 
     @cached_property
     def cost_ceiling(self) -> float:
-        """More than any plan costs in which no chain stops twice at one node."""
+        """A cost above that of every plan in which no chain stops twice at one node."""
         segments = self.size * sum(item.count * item.chain_count for item in self.commodities)
         return float(self.facilities.cost.sum() + segments * self.dearest_segment + 1)
 
     def row_owner(self, commodity: int, side: int) -> int:
-        """Whose linking rows this chain's stops count in: its commodity's, as a rule.
+        """Return the number under which this chain's linking rows are kept.
 
-        The second chain of a link-protected commodity may stop where the first does, and a site
-        is opened only once, so it has rows under a number of its own.
+        That is its commodity's index, as a rule. But the two chains of a link-protected lightpath
+        may stop at one site, which is paid for once. So the second has rows of its own.
         """
         apart = side and self.commodities[commodity].protection == "link"
         return commodity + len(self.commodities) * apart
 
     def links_at_risk(self, commodity: Commodity, arcs: Iterable[Arc]) -> frozenset[int]:
-        """The links that the other chain of a pair must avoid."""
+        """Return the links that the other chain of a protected pair must avoid."""
         ends = commodity.source, commodity.target
         links = {link for arc in arcs for link in arc.route}
         return self.topology.links_failing_with(links, commodity.protection, ends)
@@ -142,6 +142,7 @@ class Problem:
         return Arc(start, end, option, self.reach.shortest_route(start, end, option.reach))
 
     def rack_use(self, itineraries: Iterable[Itinerary]) -> Floats:
+        """Return the rack places that these lightpaths take at each node."""
         rack_use = [0] * self.size
         for itinerary, count in runs_of(itineraries):
             for _, node, taken in itinerary.regenerations():
@@ -149,9 +150,10 @@ class Problem:
         return np.array(rack_use, dtype=float)
 
     def cost_of(self, itineraries: Sequence[Itinerary]) -> float:
+        """Return the cost of these lightpaths' transponders and of the sites that they use."""
         sites = self.sites.cost[self.rack_use(itineraries) > 0].sum()
         return math.fsum(path.cost * count for path, count in runs_of(itineraries)) + float(sites)
 
     def spectrum_km(self, itinerary: Itinerary) -> float:
-        """Slots times km: of two itineraries that cost the same, the lower is preferred."""
+        """Return slots times km. Of two itineraries that cost the same, the lower is preferred."""
         return sum(a.option.spectrum_use * self.topology.km_of(a.route) for a in itinerary.arcs)

@@ -1,4 +1,4 @@
-"""What new lightpaths have lit of the grid, and first-fit assignment on top of that."""
+"""Track the slots that new lightpaths have lit, and assign more by first fit."""
 
 from collections import Counter
 from itertools import chain, islice, repeat
@@ -9,7 +9,7 @@ from tplan.engine.auto.instance.grid import Grid, lowest_of, set_of, starts
 from tplan.engine.auto.instance.itinerary import Arc, Itinerary
 
 Colours = tuple[int, ...]
-"""A segment's place in the spectrum: the first slot of each channel."""
+"""The slots assigned to a segment: the first slot of each channel."""
 
 
 class Placement(NamedTuple):
@@ -21,7 +21,7 @@ class Placement(NamedTuple):
 
 
 class SpectrumUse:
-    """Starts with only the installed lightpaths."""
+    """The free slots of every link. It starts with only the installed lightpaths lit."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid, self._fibers = grid, grid.fibers
@@ -43,7 +43,7 @@ class SpectrumUse:
         return colours
 
     def light_many(self, arc: Arc, count: int) -> list[Colours | None]:
-        """`light_lowest` so many times. An endless grid takes one sweep, however many."""
+        """Call `light_lowest` so many times, in one sweep if channels are one slot wide."""
         if count == 1 or arc.option.width > 1:
             return [self.light_lowest(arc) for _ in range(count)]
         carriers = arc.option.carriers
@@ -63,6 +63,7 @@ class SpectrumUse:
         return lit + [None] * (count - len(lit))
 
     def light(self, arc: Arc, colours: Colours) -> None:
+        """Take these slots, which must be free, on every link of the arc."""
         width = arc.option.width
         for first in colours:
             others = ~(((1 << width) - 1) << first)
@@ -76,6 +77,7 @@ class SpectrumUse:
                         self.free[link] &= ~(1 << slot)
 
     def darken(self, arc: Arc, colours: Colours) -> None:
+        """Give these slots back."""
         width = arc.option.width
         for first in colours:
             for link in arc.route:

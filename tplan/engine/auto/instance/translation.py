@@ -1,4 +1,4 @@
-"""The engine's placements in and a design out, or the other way round."""
+"""Translate between the engine's placements and the model's designs."""
 
 import math
 from array import array
@@ -17,6 +17,7 @@ from tplan.model.costs import exact, plain
 
 
 def to_design(problem: Problem, placements: Sequence[Placement]) -> PackedDesign:
+    """Make a design of these placements and the installed lightpaths."""
     wanted = problem.traffic.wanted
     units = [list(reversed(commodity.units)) for commodity in problem.commodities]
     placed = {units[placement.itinerary.commodity].pop(): placement for placement in placements}
@@ -40,7 +41,7 @@ def to_design(problem: Problem, placements: Sequence[Placement]) -> PackedDesign
 def _to_lightpath(
     problem: Problem, placement: Placement, demand: Demand
 ) -> tuple[Lightpath, list[int]]:
-    """The lightpath, and for each of its segments the place among the itinerary's arcs."""
+    """Return the lightpath, and for each of its segments the index among the itinerary's arcs."""
     topology, arcs = problem.topology, placement.itinerary.arcs
     way = 1 if topology.nodes[arcs[0].start].id == demand.source else -1
 
@@ -80,7 +81,7 @@ def _to_lightpath(
 
 
 def _safest_mode(problem: Problem, arc: Arc, gbps: float | None) -> Mode:
-    """Of the type's modes that would take the very same channels, the one with most dB to spare."""
+    """Choose the mode with most dB to spare, of those that would take the same channels."""
     modes = problem.catalogue[arc.option.kind].modes
     if not (chosen := modes[arc.option.mode]).receiver:
         return chosen
@@ -98,7 +99,7 @@ def _safest_mode(problem: Problem, arc: Arc, gbps: float | None) -> Mode:
 
 
 def _channels(problem: Problem, placement: Placement, index: int) -> tuple[Any, ...]:
-    """The wavelengths of one segment, or on a flexible grid its centre frequencies."""
+    """Return the wavelengths of one segment, or on a flexible grid its centre frequencies."""
     firsts = sorted(placement.colours[index])
     if spectrum := problem.spec.network.spectrum:
         width = placement.itinerary.arcs[index].option.width
@@ -107,7 +108,7 @@ def _channels(problem: Problem, placement: Placement, index: int) -> tuple[Any, 
 
 
 def from_design(problem: Problem, design: Design) -> list[Placement]:
-    """The new lightpaths of a valid design, each on an option that is no worse than its own."""
+    """Return the new lightpaths of a valid design, each on an option no worse than its own."""
     commodity_of: dict[Requirement, int] = {}
     for index, commodity in enumerate(problem.commodities):
         for unit in commodity.units:

@@ -1,1 +1,1 @@
-"""The cheapest way to carry each commodity at given prices, and the bound that follows."""
+"""Solve the pricing subproblems: each commodity's cheapest itinerary at given prices."""

@@ -1,4 +1,4 @@
-"""The auxiliary graph as tables, and chains across it as arrays.
+"""Represent the auxiliary graph as tables, and chains across it as arrays.
 
 It joins two nodes if one segment can (Shen and Chan, 2012, Section III-B). Commodities with the
 same options share it, and form a batch.
@@ -18,10 +18,11 @@ from tplan.engine.auto.instance.problem import Problem
 from tplan.engine.auto.reach.budget import Reach
 
 RoutePrices = Mapping[Reach, ArcTable]
-"""For each reach, what a channel pays between two nodes for its links: inf if out of reach."""
+"""For each reach, the price of one slot along the best route between two nodes, or inf."""
 
 
 def free_routes(problem: Problem) -> RoutePrices:
+    """Return route prices of 0 for every pair within reach."""
     arcs = problem.within_reach
     tables = {reach: arcs.where(problem.reach.within(reach)) for reach in problem.reaches}
     return {
@@ -35,7 +36,7 @@ def arc_costs(
     prices_within: Callable[[Reach], Floats],
     rack_prices: Floats | float,
 ) -> Floats:
-    """The cheapest segment between each pair, given the price of a rack place at its two ends."""
+    """Return the price of the cheapest option on each arc, with the rack prices at its ends."""
     cheapest: Floats | None = None
     for option in options:
         costs = option.priced(prices_within(option.reach), rack_prices)
@@ -51,10 +52,12 @@ def block_costs(
     columns: Ints,
     rack_prices: Floats,
 ) -> Floats:
+    """Return `arc_costs` as a matrix between these nodes."""
     return arc_costs(options, lambda reach: route_prices[reach].block(rows, columns), rack_prices)
 
 
 def price_at(route_prices: RoutePrices, itinerary: Itinerary) -> float:
+    """Return an itinerary's cost plus the price of its routes."""
     return sum(
         arc.option.cost
         + arc.option.spectrum_use * route_prices[arc.option.reach].item(arc.start, arc.end)
@@ -78,7 +81,7 @@ class Batch:
     direct: Floats
     """The transponder cost of one lightpath of each member without regeneration."""
     floors: Floats
-    """The same with any regeneration that helps."""
+    """The least transponder cost of one lightpath of each member, with every site open and free."""
     onward: Floats | None
     """Node × terminal: the least cost with at least one regeneration. None if pooled."""
     pooled: bool = False
@@ -90,6 +93,7 @@ class Batch:
         return 2 * min(option.rack_use for option in self.options)
 
     def select(self, rows: Ints | slice) -> "Batch":
+        """Return a batch of just these members."""
         return replace(
             self,
             members=self.members[rows],
@@ -104,7 +108,7 @@ class Batch:
 
 
 def needing_sites(batches: Sequence[Batch]) -> list[Batch]:
-    """Leave out the commodities that no regeneration could make cheaper."""
+    """Leave out the commodities that no regeneration could make cheaper, while spectrum is free."""
     kept = []
     for batch in batches:
         chosen = np.flatnonzero((batch.floors < batch.direct) | batch.pooled)
@@ -115,7 +119,7 @@ def needing_sites(batches: Sequence[Batch]) -> list[Batch]:
 
 @dataclass(frozen=True)
 class Chains(ABC):
-    """One itinerary for each commodity of a batch."""
+    """The result of pricing a batch: one itinerary for each commodity, or *row*."""
 
     batch: Batch
     prices: Floats
@@ -124,7 +128,7 @@ class Chains(ABC):
 
     @property
     def found(self) -> Ints:
-        """The rows that have one."""
+        """The rows that have an itinerary."""
         return np.flatnonzero(np.isfinite(self.prices))
 
     @property
@@ -134,10 +138,11 @@ class Chains(ABC):
 
     @property
     def row_owners(self) -> Ints:
-        """Of each visit."""
+        """For each of the `visits`, the owner of its linking row."""
         return self.batch.members[self.visits[0]]
 
     def rack_use(self) -> Floats:
+        """Return the rack places that all the batch's lightpaths take at each node."""
         rows, nodes, rack_use = self.visits
         taken = rack_use * self.batch.counts[rows]
         return np.bincount(nodes, taken, len(self.rack_prices)).astype(float)
@@ -146,7 +151,7 @@ class Chains(ABC):
     def itineraries(
         self, rows: Ints, arc: Callable[[int, int, SegmentOption], Arc]
     ) -> list[Itinerary]:
-        """Of these rows, which must have one. `arc` gives a route to a segment that lacks it."""
+        """Build the itineraries of these rows, which must be `found`. `arc` supplies a route."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
-"""A batch and multipliers in; the cheapest chain of each commodity out.
+"""Price a whole batch of commodities at once, by Bellman-Ford on arrays.
 
-Bellman-Ford, one regeneration a round, on arrays with a row a node and a column a commodity.
-That needs no compiler and takes any route prices. Much work on free routes goes to `bitset_paths`.
+Each round allows one more regeneration. Labels have a row for each node and a column for each
+commodity. This needs no compiler and takes any route prices. Large batches with free routes go to
+`bitset_paths`, and pooled batches to the route pool.
 """
 
 from dataclasses import dataclass
@@ -31,7 +32,7 @@ _SINGLE_PRECISION_SLACK = 1e-6
 
 @dataclass(frozen=True)
 class _Legs:
-    """Segment prices, with a row for each node that may be a site."""
+    """The arc prices of the auxiliary graph, with a row for each node that may be a site."""
 
     options: tuple[SegmentOption, ...]
     route_prices: RoutePrices
@@ -44,7 +45,7 @@ class _Legs:
         )
 
     def extend(self, labels: Floats) -> Floats:
-        """The labels one segment further on."""
+        """Relax every arc once, giving the labels one segment further on."""
         return min_plus(self.between, labels)
 
     @cached_property
@@ -59,12 +60,13 @@ class ChainPricer:
     def __init__(
         self, problem: Problem, pool: RoutePool, standing_prices: RoutePrices | None
     ) -> None:
-        """With `standing_prices`, routes are never free: they cost that, unless told otherwise."""
+        """Take `standing_prices` as what routes cost whenever no other prices are given."""
         self._problem, self._pool, self._standing_prices = problem, pool, standing_prices
         self.free_routes = standing_prices or free_routes(problem)
         self._bitsets, self._sums = BitsetPaths(problem), 0
 
     def batches(self) -> list[Batch]:
+        """Group the commodities by their options, and by whether they are priced singly."""
         members: dict[tuple[tuple[SegmentOption, ...], bool], list[int]] = {}
         for index, commodity in enumerate(self._problem.commodities):
             members.setdefault((commodity.options, commodity.priced_singly), []).append(index)
@@ -78,9 +80,10 @@ class ChainPricer:
         rough: bool = False,
         share_searched: float = 0,
     ) -> Chains:
-        """`rough` works in single precision: twice as fast, but no ground for a bound.
+        """Find each member's cheapest chain.
 
-        A pooled batch is always rough, and takes no account of `route_prices`.
+        `rough` works in single precision, which is twice as fast but gives no valid bound. A pooled
+        batch is always priced heuristically, and ignores `route_prices`.
         """
         if batch.pooled:
             return self._pool.cheapest(batch, prices, share_searched)
@@ -118,6 +121,7 @@ class ChainPricer:
         return self._sums > SIZES.max_array_sums and not self._standing_prices
 
     def _batch(self, options: tuple[SegmentOption, ...], pooled: bool, members: Ints) -> Batch:
+        """Build a batch, with the lower bounds that prune its searches."""
         problem = self._problem
         sources, targets = ends = problem.ends[:, members]
         terminals, columns = np.unique(ends, return_inverse=True)
@@ -174,7 +178,10 @@ def _direct(
 def _search(
     batch: Batch, legs: _Legs, to_end: Floats, onward: Floats, stop_prices: Floats, best: Floats
 ) -> Ints:
-    """Lower `best`, the direct prices, in place. Return the stops as rows of `legs`."""
+    """Lower `best` in place, from the prices without regeneration.
+
+    Return the stops as rows of `legs`.
+    """
     columns = np.arange(len(best))
     sites_used = np.zeros(len(best), dtype=np.intp)
     labels = to_end.take(batch.source_columns, axis=1)

@@ -1,8 +1,8 @@
-"""A large batch whose routes are free, and multipliers, in; each commodity's cheapest chain out.
+"""Price a large batch whose routes are free, by A* search on the auxiliary graph as bit sets.
 
-Dijkstra's algorithm on the auxiliary graph. All segments of one option cost the same, so the first
-stop that reaches a node is also the cheapest that does. Each node is then visited once an option,
-and a stop finds those that are left by the AND of two sets of bits.
+All arcs of one option cost the same, so the first stop that reaches a node is also the cheapest
+that does. Each node is therefore visited once for each option. A stop finds its unvisited
+neighbours by the AND of two bit sets.
 """
 
 from functools import cache
@@ -19,7 +19,7 @@ from tplan.engine.auto.pricing.multipliers import Multipliers
 from tplan.engine.auto.reach.budget import Reach
 
 _BITS = 62
-# Powers of two leave different remainders by 67, which tells a lone bit's place.
+# Powers of two leave different remainders by 67, which tells a lone bit's index.
 _INDEX_OF_BIT = np.zeros(67, dtype=np.int64)
 _INDEX_OF_BIT[[2**position % 67 for position in range(_BITS)]] = range(_BITS)
 _INF = float("inf")
@@ -34,7 +34,7 @@ class _Graph(NamedTuple):
     wanted: Ints
     """The nodes worth visiting."""
     stop_prices: Floats
-    """Those of the commodity in hand."""
+    """Those of the commodity being priced."""
 
 
 class _Work(NamedTuple):
@@ -44,7 +44,7 @@ class _Work(NamedTuple):
     """For each node, the price of a stop there."""
     before: Ints
     keys: Floats
-    """With `leaving`, a heap of segments that have yet to be given an end."""
+    """With `leaving`, a heap of (node, option) pairs that have yet to be expanded."""
     leaving: Ints
     regenerated: Floats
     """For each node, the price of arriving after at least one stop."""
@@ -57,7 +57,7 @@ class BitsetPaths:
         self._problem, self._within = problem, cache(self._bits_within)
 
     def cheapest(self, batch: Batch, prices: Multipliers, best: Floats) -> Ints:
-        """Lower `best`, the direct prices, in place. Return the stops as `Chains` holds them."""
+        """Lower `best` in place, from the prices without regeneration. Return each row's stops."""
         assert batch.onward is not None
         graph = self._graph(
             batch.options, prices.racks, ~prices.closed, np.zeros(len(prices.racks))
@@ -71,7 +71,7 @@ class BitsetPaths:
         return self._run(graph, rows, priced, onward, best)
 
     def with_regeneration(self, options: tuple[SegmentOption, ...], terminals: Ints) -> Floats:
-        """Node × terminal: the least cost with at least one regeneration."""
+        """Return, by node and terminal, the least cost with at least one regeneration."""
         size, nothing = self._problem.size, np.zeros_like(terminals)
         graph = self._graph(options, np.zeros(size), np.ones(size, bool), self._problem.free_stops)
         rows = np.column_stack([terminals, nothing - 1, range(len(terminals)), nothing, nothing])
@@ -118,8 +118,9 @@ def _search_all(
     onward: Floats,
     best: Floats,
 ) -> Ints:
-    """A row is a source, a target, its row of `onward`, and the range of its entries in `priced`.
+    """Search once for each row, and return the stops of each from last to first.
 
+    A row holds a source, a target, its row of `onward`, and the range of its entries in `priced`.
     With no target, a search fills in that row of `onward` in place of reading it.
     """
     stops, most = np.full((len(rows), 4), -1), 0
@@ -144,7 +145,7 @@ def _search_all(
 
 @callee
 def _greedy(graph: _Graph, source: int, target: int, to_go: Floats) -> float:
-    """The price of some chain, or inf. Each stop is the likeliest of those nearer the target."""
+    """Return an upper bound, or inf, by always moving to the stop with the best estimate."""
     node, label, price = source, 0.0, _INF
     while target >= 0 and price == _INF:
         start, start_label, least = node, label, _INF
@@ -168,7 +169,7 @@ def _greedy(graph: _Graph, source: int, target: int, to_go: Floats) -> float:
 def _search(
     graph: _Graph, work: _Work, source: int, target: int, to_go: Floats, best: float
 ) -> tuple[float, int]:
-    """The least price under `best` and its last stop, which is the source if there is none."""
+    """Return the least price under `best` and its last stop, or the source if there is none."""
     options, last, size = len(graph.costs), source, 0
     work.labels[:] = _INF
     work.labels[source] = 0.0
@@ -222,7 +223,7 @@ def _stopping(graph: _Graph, option: int, node: int, arriving: float) -> float:
 
 @callee
 def _finishing(graph: _Graph, stop: tuple[int, int, int], label: float, target: int) -> float:
-    """The price with one more segment, to the target. The stop is a node, its word and its bit."""
+    """Add the price of a last segment to the target. The stop is a node, its word and its bit."""
     (node, word, bit), total = stop, _INF
     for option in range(len(graph.costs)):
         if graph.within[option, target, word] & bit:
@@ -235,11 +236,9 @@ def _push(work: _Work, size: int, key: float, entry: int) -> int:
     position = size
     while position and key < work.keys[(position - 1) >> 1]:
         parent = (position - 1) >> 1
-        work.keys[position], work.leaving[position], position = (
-            work.keys[parent],
-            work.leaving[parent],
-            parent,
-        )
+        work.keys[position] = work.keys[parent]
+        work.leaving[position] = work.leaving[parent]
+        position = parent
     work.keys[position], work.leaving[position] = key, entry
     return size + 1
 

@@ -1,10 +1,10 @@
-"""A commodity and its prices in; its cheapest chain, or cheapest pair of disjoint chains, out.
+"""Find a commodity's cheapest chain, or its cheapest pair of disjoint chains.
 
-Conflict-based search. Each case bans some links from each chain, and every disjoint pair fits some
-case. If a case's two cheapest chains share a risk, it splits in two: one chain or the other must
-avoid it. The cheapest open case is a lower bound at all times.
+Pairs are found by conflict-based search, a branch and bound. Each tree node, or *case*, bans some
+links from each chain. If its two cheapest chains share a risk, it splits in two: one chain or the
+other must avoid that risk. The cheapest open case is a lower bound at all times.
 
-The first chain of a pair is the one that leaves the source by the earlier of its exits.
+To break symmetry, the first chain of a pair is the one that leaves the source by the earlier link.
 """
 
 from typing import NamedTuple
@@ -36,7 +36,7 @@ _INF = float("inf")
 
 
 class Rules(NamedTuple):
-    """Risks are sets of links that fail together: single links, then groups, then nodes."""
+    """What the chains must avoid. A risk is a set of links that fail together."""
 
     protection: int
     banned: Ints
@@ -47,22 +47,23 @@ class Rules(NamedTuple):
     """The risks of each link, widest kind first."""
     first_node_risk: int
     urgency: Floats
-    """For each link. Splitting where a way round is longest raises the bound soonest."""
+    """For each link, its priority for branching. A long way round raises the bound soonest."""
 
 
 @Kernel
 def cheapest(
     request: Request, rules: Rules, labels: Labels, steps: Ints, splits: int, ceiling: float
 ) -> tuple[float, float, int, int, int]:
-    """A lower bound, the best price under `ceiling`, its two chains, and the searches made.
+    """Search with at most `splits` branchings, for an itinerary that costs less than `ceiling`.
 
-    A chain is a place in `steps` that holds its length, followed by its steps from last to first.
-    The searches are NO_ROOM if `labels` or `steps` proved too small.
+    Return a lower bound, the best price, the two chains and the number of searches made. A chain is
+    a position in `steps` that holds its length, followed by its steps from last to first. The
+    number of searches is NO_ROOM if `labels` or `steps` proved too small.
     """
     chains, exits = 1 if rules.protection == UNPROTECTED else 2, _exits(request)
     cases = np.zeros((len(exits) + 2 * splits + 2, 6), dtype=np.int64)
     prices, banned = np.zeros((len(cases), 2)), rules.banned.copy()
-    steps[0], steps[1] = 2, 0  # The first free place, and the searches made.
+    steps[0], steps[1] = 2, 0  # The first free position, and the searches made.
     labels.contested[:] = 0
     estimate_tolls(request, labels)
     same_prices = chains == 2 and _share_stop_prices(request)
@@ -135,7 +136,7 @@ def cheapest(
 
 @callee
 def _share_stop_prices(request: Request) -> bool:
-    """Whether both chains pay the same for their stops, and so can share their estimates."""
+    """Say whether both chains pay the same for their stops, and so can share their estimates."""
     stops, node = request.stop_prices, request.stop_prices.shape[1] - 1
     while node >= 0 and stops[0, node] == stops[1, node]:
         node -= 1
@@ -146,7 +147,7 @@ def _share_stop_prices(request: Request) -> bool:
 def _search(
     request: Request, labels: Labels, steps: Ints, side: int, banned: Ints, ceiling: float
 ) -> tuple[float, int]:
-    """The price of the cheapest chain and its place in `steps`."""
+    """Find one chain and append it to `steps`. Return its price and its position."""
     last = explore(request, labels, side, banned, ceiling) if steps[1] >= 0 else NO_ROOM
     steps[1] = NO_ROOM if last == NO_ROOM else steps[1] + 1
     if last < 0:
@@ -183,7 +184,7 @@ def _ban(request: Request, rules: Rules, cases: Ints, case: int, side: int, bann
 
 @callee
 def _contest(request: Request, rules: Rules, labels: Labels, steps: Ints, chain: int) -> None:
-    """Conflict avoidance: a chain that keeps clear of the other for nothing needs no split."""
+    """Mark the other chain's risks, so that ties go to a chain that needs no split."""
     labels.contested[:] = 0
     if chain > 0:
         _ban_risks_of(request, rules, steps, chain, labels.contested)
@@ -193,7 +194,7 @@ def _contest(request: Request, rules: Rules, labels: Labels, steps: Ints, chain:
 def _shared_risk(
     request: Request, rules: Rules, steps: Ints, first: int, second: int, used: Ints
 ) -> int:
-    """The most urgent of those that both chains run, or -1. Overwrites `used`."""
+    """Return the most urgent risk that both chains touch, or -1. This overwrites `used`."""
     used[:] = 0
     for position in range(second + 1, second + 1 + steps[second]):
         if steps[position] >= 0:
@@ -239,6 +240,7 @@ def _ban_risk(rules: Rules, risk: int, banned: Ints) -> None:
 
 @callee
 def _counts(request: Request, rules: Rules, risk: int) -> bool:
+    """Say whether this protection minds the risk: a node only with node protection, and no end."""
     node = risk - rules.first_node_risk
     is_end = node == request.source or node == request.target
     return bool(node < 0 or (rules.protection == BY_NODE and not is_end))

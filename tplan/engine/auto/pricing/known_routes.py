@@ -1,4 +1,4 @@
-"""Routes in; a few for each commodity kept in arrays. The one longest unused makes way."""
+"""Keep a few routes for each commodity in flat arrays, evicting the least recently used."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,10 @@ from tplan.engine.auto.reach.budget import Budgets, room_left
 
 
 class KnownRoutes:
-    """A walk is never overwritten, so positions stay valid for whoever holds `walks`."""
+    """The routes of the pool.
+
+    None is overwritten, so earlier results that hold `walks` stay valid.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._filled, self.now = problem, 0, 0
@@ -24,6 +27,7 @@ class KnownRoutes:
         self._routes: dict[tuple[int, int], list[Route]] = {}
 
     def add(self, commodity: int, routes: Sequence[Route]) -> None:
+        """Store a commodity's route, or its pair of routes, and mark them as just used."""
         self.now += 1
         for side, route in enumerate(routes):
             known = self._routes.setdefault((commodity, side), [])
@@ -38,6 +42,7 @@ class KnownRoutes:
             self.slots.last_used[commodity, side, slot] = self.now
 
     def _pair_up(self, commodity: int, side: int, slot: int, route: Route) -> None:
+        """Record which routes of the other side share no risk with this one."""
         item, topology = self._problem.commodities[commodity], self._problem.topology
         at_risk = topology.links_failing_with(route, item.protection, (item.source, item.target))
         others = self._routes.get((commodity, 1 - side), [])
@@ -76,7 +81,7 @@ class KnownRoutes:
 
 @Kernel
 def _measure_spans(budgets: Budgets, nodes: Ints, links: Ints, spans: Ints) -> None:
-    """A sliding window along one walk, for each reach."""
+    """Find by a sliding window how many links back a segment may begin, for each node and reach."""
     # The last row holds the difference of two others.
     used = np.zeros((len(nodes) + 1, budgets.usage.shape[1]))
     spans[0] = 0

@@ -1,9 +1,9 @@
-"""One commodity and its prices in; its cheapest chain that avoids some links out.
+"""Find one commodity's cheapest chain that avoids some links, by label setting.
 
-A resource-constrained shortest path, by label setting on the fibre network itself. A label is a
-chain so far: its price, its km and the resources of its last segment. Two runs of Dijkstra's
-algorithm from the target, with nothing banned, give the estimates of A*: one across the auxiliary
-graph, for transponders and stops, and one along the links, for spectrum.
+This is a resource-constrained shortest path on the fibre network itself. A label is a partial
+chain: its price, its km, and what its last segment has used of its reach. The search is A*. Its
+estimates come from two runs of Dijkstra's algorithm from the target, with nothing banned: one
+across the auxiliary graph, for transponders and stops, and one along the links, for spectrum.
 """
 
 from typing import NamedTuple
@@ -25,7 +25,7 @@ _INF = float("inf")
 
 
 class Request(NamedTuple):
-    """A commodity on its network, with what it pays besides its transponders."""
+    """One commodity, its network in compressed sparse rows, and the prices that it pays."""
 
     exit_firsts: Ints
     exit_nodes: Ints
@@ -50,7 +50,7 @@ class Request(NamedTuple):
 
 
 class Labels(NamedTuple):
-    """Working space."""
+    """Preallocated working space. `real`, `used` and `whole` have a row for each label."""
 
     real: Floats
     used: Floats
@@ -62,14 +62,15 @@ class Labels(NamedTuple):
     sizes: Ints
     """The number of labels made, and of those in the heap."""
     onward: Floats
-    """Side × option × node: the least that a segment which ends there has still to pay."""
+    """Side × option × node: the least remaining price after a segment that ends there."""
     stairs: Floats
-    """Side × option × node × step: from so much room on, a segment there has so much still to pay.
+    """Side × option × node × step: the A* estimate, as a step function of the remaining reach.
 
-    Built when first needed, and ended by a step that no room reaches.
+    Each step is a reach and the least remaining price. It is built when first needed, and ends with
+    a step of infinite reach.
     """
     tolls: Floats
-    """For each node, the least that spectrum costs from there."""
+    """For each node, the least price of spectrum from there to the target."""
     reached: Floats
     contested: Ints
     """The links that the other chain of a pair puts at risk. They break ties."""
@@ -79,9 +80,9 @@ class Labels(NamedTuple):
 def estimate_stops(
     request: Request, labels: Labels, side: int, ceiling: float, same_prices: bool
 ) -> float:
-    """Fill in `onward`, and return the least that a chain costs, or NO_ROOM.
+    """Fill in `onward` by Dijkstra's algorithm. Return a chain's least price, or NO_ROOM.
 
-    What costs `ceiling` or more is left infinite. `twins` are two chains that share the ceiling.
+    What costs `ceiling` or more is left infinite. With `same_prices`, two chains share the ceiling.
     """
     onward, reached, options = labels.onward[side], labels.reached, request.options
     onward[:] = _INF
@@ -116,6 +117,7 @@ def estimate_stops(
 
 @callee
 def estimate_tolls(request: Request, labels: Labels) -> None:
+    """Fill in `tolls` by Dijkstra's algorithm, for the option that takes the fewest slots."""
     tolls, slots = labels.tolls, _INF
     for option in range(len(request.options)):
         slots = min(slots, request.options[option, 2])
@@ -134,7 +136,7 @@ def estimate_tolls(request: Request, labels: Labels) -> None:
 
 @callee
 def explore(request: Request, labels: Labels, side: int, banned: Ints, ceiling: float) -> int:
-    """The label that reaches the target for less than `ceiling`, NO_CHAIN or NO_ROOM."""
+    """Return the label that reaches the target for less than `ceiling`, NO_CHAIN or NO_ROOM."""
     real, whole, options = labels.real, labels.whole, request.options
     labels.settled[:] = -1
     labels.sizes[:] = 0
@@ -178,6 +180,7 @@ def _push(
     amounts: tuple[float, float],
     ceiling: float,
 ) -> None:
+    """Queue a new label, unless it is out of reach, too long, too dear or dominated."""
     (node, option, parent, link), (price, km) = step, amounts
     label, used, journey = labels.sizes[0], labels.used, km + request.km_to_go[node]
     for resource in range(used.shape[1]):
@@ -206,7 +209,7 @@ def _push(
 
 @callee
 def _build_stairs(request: Request, reach: int, node: int, onward: Floats, stairs: Floats) -> None:
-    """The last step takes in those that do not fit, which only lowers the estimate."""
+    """Build one step function. Steps that do not fit are merged, which only lowers the estimate."""
     stair, stairs[0, 0], stairs[0, 1] = 0, 0.0, _INF
     for near in range(request.near_firsts[reach, node], request.near_firsts[reach, node + 1]):
         if onward[request.near_nodes[near]] < stairs[stair, 1]:
@@ -219,7 +222,7 @@ def _build_stairs(request: Request, reach: int, node: int, onward: Floats, stair
 
 @callee
 def _settle_next(request: Request, labels: Labels) -> int:
-    """The first label of the heap that no settled one beats, or -1."""
+    """Pop and return the first label that no settled one dominates, or -1."""
     while labels.sizes[1]:
         label = _pop(labels)
         node, option = labels.whole[label, NODE], labels.whole[label, OPTION]
@@ -235,7 +238,7 @@ def _settle_next(request: Request, labels: Labels) -> int:
 def _is_beaten(
     request: Request, labels: Labels, label: int, rival: int, amounts: tuple[float, float]
 ) -> bool:
-    """By this rival or an earlier one."""
+    """Say whether `rival`, or a label settled before it at this node, dominates this one."""
     price, km = amounts
     while rival >= 0 and not (
         labels.real[rival, PRICE] <= price
@@ -248,7 +251,7 @@ def _is_beaten(
 
 @callee
 def _nearest(labels: Labels, distances: Floats) -> int:
-    """The next node for Dijkstra's algorithm, or -1."""
+    """Pop the next node for Dijkstra's algorithm, or return -1."""
     while labels.sizes[1]:
         label = _pop(labels)
         if labels.real[label, KEY] == distances[labels.whole[label, NODE]]:

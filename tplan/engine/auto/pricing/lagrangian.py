@@ -1,6 +1,6 @@
-"""Multipliers in; every commodity's cheapest itinerary and a lower bound out.
+"""Evaluate the Lagrangian: price every commodity, and add up a lower bound.
 
-Lagrangian relaxation of every row but the demand rows. docs/mathematics.md has the formula.
+Every row but the demand rows is relaxed. docs/mathematics.md has the formula.
 """
 
 from collections.abc import Callable
@@ -42,13 +42,14 @@ class LagrangianValue:
     arc: Callable[[int, int, SegmentOption], Arc]
 
     def bound(self, choice: FacilityChoice) -> float:
-        """A lower bound on every plan within `choice`, if it closes the nodes the prices did."""
+        """Return a lower bound on every plan within `choice`. It must close all `closed` nodes."""
         # High prices nearly cancel between the terms, so allow for their rounding.
         routing = float(self.lower @ self.problem.counts) * (1 - _ROUNDING)
         facilities = choice.least_total(self.problem.facilities, self.reduced_costs)
         return routing + facilities - self.base_capacity_worth
 
     def itineraries(self, wanted: Flags) -> list[Itinerary]:
+        """Build the best itinerary found for each commodity that is `wanted` and has one."""
         wanted = wanted & np.isfinite(self.upper)
         found = []
         for chains in self.chains:
@@ -66,7 +67,7 @@ class Lagrangian:
         pool: RoutePool,
         standing_prices: RoutePrices | None = None,
     ) -> None:
-        """With `standing_prices` it only guides the choice of sites, and gives no bound."""
+        """Form the batches. With `standing_prices` on routes, its values are not valid bounds."""
         self.problem, self._clock, self.pool = problem, clock, pool
         self.chain_pricer = ChainPricer(problem, pool, standing_prices)
         self.all_batches = self.chain_pricer.batches()
@@ -93,11 +94,12 @@ class Lagrangian:
 
     @cached_property
     def penalty(self) -> float:
-        """For leaving a lightpath out: dearer than most ways to carry it, yet kind to a solver."""
+        """The cost of leaving a lightpath unserved: above most routes, yet safe for a solver."""
         facility, floor = self.problem.facilities.cost.max(), self.floors.max()
         return float(4 * facility + 20 * self.problem.dearest_segment + 2 * floor + 1)
 
     def routes_priced_by_km(self, km_price: float) -> RoutePrices:
+        """Return route prices in proportion to length, for breaking ties."""
         # The extra metre a segment keeps a free regeneration from being added for nothing.
         return {
             reach: table.holding(km_price * (table.values + 1e-3))
@@ -152,11 +154,11 @@ class Lagrangian:
         )
 
     def rules_out(self, prices: Multipliers, choice: FacilityChoice) -> bool:
-        """Whether these prices, magnified, lift the bound above the dearest conceivable plan."""
+        """Test these prices as a Farkas certificate: scaled up, the bound exceeds any cost."""
         return bool(self.magnified(prices)[0].bound(choice) > 2 * self.problem.cost_ceiling)
 
     def magnified(self, prices: Multipliers) -> tuple[LagrangianValue, float]:
-        """The value at prices so high that costs no longer count, and the factor used."""
+        """Evaluate at prices scaled so high that costs no longer count. Return the factor too."""
         resources = prices.resources
         highest = max(resources.values.max(), prices.stop_prices.max(initial=0), 1e-9)
         factor = _MAGNIFICATION * self.problem.cost_ceiling / highest

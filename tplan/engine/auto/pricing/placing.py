@@ -1,7 +1,7 @@
-"""Known routes and prices in; the cheapest regenerations along them, and the best routes, out.
+"""Place regenerations along known routes at least price, by dynamic programming.
 
-Dynamic programming along each route. A route is a walk from a commodity's source to its target, and
-a *position* is a place in the arrays that hold all routes end to end.
+A route is a walk from a commodity's source to its target. All routes lie end to end in flat arrays,
+and a *position* is an index into those.
 """
 
 from typing import NamedTuple
@@ -17,17 +17,17 @@ _INF = float("inf")
 
 
 class Walks(NamedTuple):
-    """By position."""
+    """The routes, by position."""
 
     nodes: Ints
     links: Ints
-    """The one that leads here."""
+    """The link that leads to this node."""
     spans: Ints
     """Position × reach: how many links back a segment may begin, to fit and pass no node twice."""
 
 
 class Slots(NamedTuple):
-    """Commodity × side × slot. An unprotected commodity has routes on side 0 only."""
+    """Where each route is kept, by commodity, side and slot. Side 1 is for backups."""
 
     firsts: Ints
     lengths: Ints
@@ -37,7 +37,7 @@ class Slots(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """The stop prices of a row owner are those from its first to the next owner's."""
+    """The prices, for kernels. Stop prices are in compressed sparse rows, by row owner."""
 
     options: Floats
     """A row for each: the number of its reach, rack use, spectrum use and cost."""
@@ -53,15 +53,15 @@ class Prices(NamedTuple):
 
 
 class Work(NamedTuple):
-    """By place in `positions`: the ends of one route and its listed nodes."""
+    """Working space for one route, with an entry for each end and each node where it may stop."""
 
     positions: Ints
     tolls: Floats
-    """What one slot of the grid pays to get here, and then to pass through too."""
+    """The price of one slot of spectrum up to this node, without and with passing through it."""
     arriving: Floats
     leaving: Floats
     previous: Ints
-    """The place where the last segment began, and its option."""
+    """The entry where the last segment began, and its option."""
     best_start: Ints
 
     @staticmethod
@@ -82,9 +82,10 @@ def place_sites(
     out: tuple[Floats, Ints],
     now: int,
 ) -> int:
-    """Fill in each row's price and segments, from last to first. Returns how many segments.
+    """Choose each row's best route or pair, and fill in its price and its segments, last first.
 
-    `owners` has a row for each commodity: the row owner of each side, or -1.
+    `owners` has a row for each commodity: the row owner of each side, or -1. Return the number of
+    segments.
     """
     (totals, segments), listed, count = out, prices.stops[0] < _INF, 0
     alone, with_partner = np.empty(slots.lengths.shape[1:]), np.empty(slots.lengths.shape[1:])
@@ -105,11 +106,9 @@ def place_sites(
                 _sweep(walks, prices, side, work, index)
                 while index:
                     segment, start = segments[count], work.previous[index, 0]
-                    segment[ROW], segment[SIDE], segment[OPTION] = (
-                        row,
-                        side,
-                        work.previous[index, 1],
-                    )
+                    segment[ROW] = row
+                    segment[SIDE] = side
+                    segment[OPTION] = work.previous[index, 1]
                     segment[START], segment[END] = work.positions[start], work.positions[index]
                     index, count = start, count + 1
             _set_stop_prices(prices, side, owners[row, side], 0.0)
@@ -126,7 +125,7 @@ def price_through(
     rank_of: Ints,
     through: Floats,
 ) -> None:
-    """Lower `through`, rank × row, to the price with one more stop, at the node of that rank."""
+    """Lower `through`, by candidate and row, to the best price with one stop at that candidate."""
     listed, size = (prices.stops[0] < _INF) | (rank_of >= 0), len(work.positions)
     alone, others = np.empty(slots.lengths.shape[1:]), np.zeros(slots.lengths.shape[1:])
     forward = np.empty((2, len(alone[0]), size))
@@ -169,7 +168,7 @@ def _list_positions(
     prices: Prices,
     work: Work,
 ) -> int:
-    """Returns the place of the target, or 0 for an empty slot."""
+    """List the route's ends and `listed` nodes in `work`. Return the last entry, or 0 if empty."""
     first, last = slots.firsts[route], slots.firsts[route] + slots.lengths[route] - 1
     if last < first:
         return 0
@@ -189,7 +188,7 @@ def _list_positions(
 
 @callee
 def _sweep(walks: Walks, prices: Prices, side: int, work: Work, last: int) -> float:
-    """The price of the cheapest chain. Each option keeps its best start while that is in reach."""
+    """Return the price of the cheapest chain. Each option keeps its best start while it reaches."""
     options, positions, has_tolls = prices.options, work.positions, len(prices.links) > 0
     for option in range(len(options)):
         work.leaving[0, option], work.best_start[option] = 0.0, 0
@@ -230,6 +229,7 @@ def _fits(walks: Walks, start: int, end: int, reach: int) -> bool:
 
 @callee
 def _best_partners(partners: Ints, other_prices: Floats, sides: int, best: Floats) -> None:
+    """Find for each route the least price of a disjoint route on the other side."""
     for slot in range(len(best)):
         least = _INF if sides == 2 else 0.0
         for other in range(len(best)):
@@ -240,7 +240,7 @@ def _best_partners(partners: Ints, other_prices: Floats, sides: int, best: Float
 
 @callee
 def _best_pair(partners: Ints, alone: Floats, sides: int, others: Floats) -> tuple[int, int, float]:
-    """The slot of each side, and their price."""
+    """Return the slots of the cheapest disjoint pair, and its price."""
     _best_partners(partners, alone[1], sides, others)
     first, second = 0, 0
     for slot in range(len(others)):

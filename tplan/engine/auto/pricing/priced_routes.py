@@ -1,4 +1,4 @@
-"""Link prices in; the cheapest route within each reach between every two nodes out."""
+"""Find the cheapest route within each reach between every two nodes, at given link prices."""
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class PricedRoutes:
         self._labels = RouteLabels(*map(np.concatenate, zip(*parts, strict=True)))
 
     def tables(self, unpriced: RoutePrices) -> RoutePrices:
-        """The tables of `free_routes`, with these prices in them."""
+        """Return the tables of `free_routes` with these prices in them."""
         return {
             reach: unpriced[reach].holding(prices[self._problem.reach.within(reach)])
             for reach, prices in zip(self._problem.reaches, self._prices, strict=True)
@@ -48,7 +48,7 @@ class PricedRoutes:
         return Arc(start, end, option, self._labels.route(label))
 
     def routes(self, starts: Ints, ends: Ints, reach_numbers: Ints) -> Ints:
-        """A row for each segment: its links from its end back to its start, and then -1."""
+        """Return a row for each segment: its links from its end back to its start, and then -1."""
         indexes = self._problem.within_reach.indexes_of(starts, ends)
         rows = np.searchsorted(self._numbers, reach_numbers)
         labels, columns = self._last_label[rows, indexes], []

@@ -1,7 +1,7 @@
-"""Protected or limited commodities and multipliers in; their itineraries out, many at a time.
+"""Price the commodities that need label setting, mostly from a pool of known routes.
 
-An exact search takes a hundred times as long as placing sites along a known route. So each of these
-commodities keeps a pool of routes, which exact searches feed. Only they give a bound.
+An exact search takes a hundred times as long as placing regenerations along a known route. So each
+such commodity keeps the routes that its searches have found. Only an exact search gives a bound.
 """
 
 import math
@@ -35,7 +35,7 @@ _TIE = 1e-9
 
 @dataclass(frozen=True)
 class PooledChains(Chains):
-    """The best that the pool holds, which need not be the best there is."""
+    """The best itineraries on known routes, which need not be the best there are."""
 
     owners: Ints
     walks: Walks
@@ -43,7 +43,10 @@ class PooledChains(Chains):
 
     @cached_property
     def _stops(self) -> Ints:
-        """The segments that begin at a regeneration. The one before each comes next."""
+        """The indexes of the segments that begin at a regeneration.
+
+        Segments are listed last first.
+        """
         return np.flatnonzero((self.segments[:-1, :START] == self.segments[1:, :START]).all(axis=1))
 
     @cached_property
@@ -59,7 +62,7 @@ class PooledChains(Chains):
 
     @property
     def costs(self) -> Floats:
-        """Of each row's transponders."""
+        """The transponder cost of each row."""
         each = np.array([option.cost for option in self.batch.options])[self.segments[:, OPTION]]
         return np.bincount(self.segments[:, ROW], each, len(self.prices)).astype(float)
 
@@ -84,7 +87,7 @@ class PooledChains(Chains):
 
 
 class RoutePool:
-    """Begins with each commodity's best itinerary when every site is free."""
+    """The known routes. It begins with each commodity's best itinerary when every site is free."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self._problem, self._clock, self._known = problem, clock, KnownRoutes(problem)
@@ -100,7 +103,9 @@ class RoutePool:
         self._turn = 0
         self.floors = np.zeros(len(problem.commodities))
         self.unrouted: dict[int, bool] = {}
-        """The commodities that begin without an itinerary, and whether none exists."""
+        """The commodities that begin without an itinerary, and whether it is proven that none
+        exists.
+        """
         free, singles = Multipliers.of_racks(problem, np.zeros(problem.size)), problem.singles
         for index, found in self._searches(singles, free, [math.inf] * len(singles), exact=False):
             self.floors[index] = found.lower if found.lower < math.inf else 0
@@ -109,7 +114,7 @@ class RoutePool:
                 self._add_shortest_pair(index)
 
     def known(self, batch: Batch, prices: Multipliers) -> PooledChains:
-        """Without any search."""
+        """Price the batch on its known routes, without any search."""
         known, owners = self._known, self._owners[batch.members]
         totals = np.empty(len(batch.members))
         lengths = known.slots.lengths[batch.members]
@@ -124,7 +129,7 @@ class RoutePool:
         )
 
     def cheapest(self, batch: Batch, prices: Multipliers, share: float) -> PooledChains:
-        """Search for those that have no itinerary, and in turn for a share of the rest."""
+        """Price heuristically: search for those with no itinerary, and a `share` of the rest."""
         chains, count = self.known(batch, prices), len(batch.members)
         if share < 1:
             share /= 1 + (POOL.effort_of_a_pair - 1) * (chains.owners[:, 1] >= 0).mean()
@@ -145,7 +150,10 @@ class RoutePool:
         return self.known(batch, prices) if is_outdated else chains
 
     def exact(self, batch: Batch, prices: Multipliers) -> tuple[Floats, PooledChains, bool]:
-        """Bounds, itineraries, and whether some search would go further next time."""
+        """Search for all.
+
+        Return bounds, itineraries, and whether a second call would go further.
+        """
         lower, unfinished = self.known(batch, prices).prices, False
         rows = np.flatnonzero(lower > batch.floors)
         members, ceilings = batch.members[rows].tolist(), lower[rows].tolist()
@@ -158,7 +166,7 @@ class RoutePool:
         return lower, self.known(batch, prices), unfinished
 
     def through(self, batch: Batch, prices: Multipliers, candidates: Ints) -> Floats:
-        """Candidate × commodity: the best known price with one stop there, its rack free."""
+        """Return, by candidate and commodity, the best known price with a free stop there."""
         known, rank_of = self._known, np.full(self._problem.size, -1)
         rank_of[candidates] = np.arange(len(candidates))
         through = np.full((len(candidates), len(batch.members)), np.inf)
@@ -169,7 +177,7 @@ class RoutePool:
         return through
 
     def _add_shortest_pair(self, index: int) -> None:
-        """For a pair that the search found too hard."""
+        """Fall back on Bhandari's algorithm for a pair that the search did not find."""
         item, topology = self._problem.commodities[index], self._problem.topology
         unusable = item.banned | self._problem.reach.unusable_links
         by_node = item.protection == "node"
@@ -195,6 +203,7 @@ class RoutePool:
     def _searches(
         self, members: list[int], prices: Multipliers, ceilings: list[float], exact: bool
     ) -> Iterator[tuple[int, Found]]:
+        """Search for each member's itinerary under its ceiling, and add the routes to the pool."""
         problem = self._problem
         for first in range(0, len(members), SIZES.commodities_at_once):
             part = slice(first, first + SIZES.commodities_at_once)
@@ -215,7 +224,7 @@ class RoutePool:
 
 
 def _without_loops(arcs: list[Arc]) -> Arcs:
-    """A walk may pass a site twice, but a chain gains nothing by stopping there twice."""
+    """Cut out the part between two stops at one site, which a walk may pass twice."""
     leaving, kept = {arc.start: arc for arc in arcs}, []
     node = arcs[0].start
     while node != arcs[-1].end:

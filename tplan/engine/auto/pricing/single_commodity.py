@@ -1,7 +1,7 @@
-"""One commodity and its prices in; a bound on its cheapest itinerary, and the best found, out.
+"""Price one commodity exactly, by calling the kernel in `disjoint_pairs.py`.
 
-Slower than the arrays, but it sees every route, so it can keep two chains apart, avoid links and
-count km. This is the way to and from the kernel in `disjoint_pairs.py`.
+This is slower than pricing on arrays. But it sees every route, so it can keep two chains disjoint,
+avoid links and limit km.
 """
 
 import math
@@ -27,17 +27,20 @@ _PROTECTIONS = {"none": UNPROTECTED, "link": BY_LINK, "node": BY_NODE}
 
 @dataclass(frozen=True)
 class RoutingPrices:
-    """What a chain pays besides its transponders, and the racks that it must fit into."""
+    """What a chain pays besides its transponders."""
 
     stops: Floats
     """For regenerating at each node: inf where it may not. Two rows price two chains apart."""
     resources: ResourceVector
     room: Floats | None = None
-    """With this the search is a heuristic."""
+    """The free rack places at each node, which each stop must fit.
+
+    The search is then a heuristic.
+    """
 
 
 class Found(NamedTuple):
-    """The two figures meet unless the splits ran out, or nothing is under the ceiling."""
+    """A lower bound and the best itinerary. They meet, unless the branching limit cut it short."""
 
     lower: float
     price: float
@@ -63,6 +66,7 @@ class SingleSearch:
         ceiling: float = math.inf,
         banned: Collection[int] = (),
     ) -> Found:
+        """Find the cheapest itinerary under `ceiling`, with at most `splits` branchings."""
         topology, options = self._topology, len(commodity.options)
         request = Request(
             *topology.exit_arrays,
@@ -98,13 +102,13 @@ class SingleSearch:
         return Found(float(lower), float(price), chains)
 
     def expect(self, commodities: Iterable[Commodity], times: int) -> None:
-        """Say what is to come, so that none of it is interpreted if it will be compiled anyway."""
+        """Announce the searches to come, so that a large workload is compiled from its start."""
         disjoint_pairs.cheapest.sized(times * sum(map(self._steps_for, commodities)))
 
     def cheapest_chain(
         self, commodity: Commodity, prices: RoutingPrices, banned: Collection[int] = ()
     ) -> Arcs:
-        """One chain, as if there were no protection. Empty if there is none."""
+        """Find one chain as if there were no protection, or return an empty one."""
         chains = self.cheapest(replace(commodity, protection="none"), prices, banned=banned).chains
         return chains[0] if chains else ()
 

@@ -1,1 +1,1 @@
-"""Which routes a mode can cross, and the cheapest of them."""
+"""Decide which routes a mode can cross, and find the cheapest of them."""

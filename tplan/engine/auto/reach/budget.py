@@ -1,8 +1,8 @@
-"""A design's modes in; the model's rule of reach as arrays out.
+"""State the model's rule of reach as arrays, for kernels.
 
-Each link uses up some *resources*, which add up along a route: its weight in km, and with noise the
-loss at a node, three impairments and the noise of each signal. A mode's *reach* says which totals
-fit. Less of a resource never fits worse, which is what lets a search drop a route.
+Reach is a constraint on *path resources*, which add up along a route: its weight in km, and with
+noise the loss at nodes, three impairments and the noise of each signal. Less of one never fits
+worse, so label setting can drop dominated routes. They are unrelated to `instance/resources.py`.
 """
 
 import math
@@ -39,7 +39,7 @@ class Reach(NamedTuple):
         return self.number
 
     def covers(self, other: "Reach") -> bool:
-        """Whether every route that fits the other is sure to fit this."""
+        """Say whether every route that fits the other is sure to fit this."""
         own, its = self.receiver, other.receiver
         if self.max_weight < other.max_weight or own is None or its is None:
             return self.max_weight >= other.max_weight and own is None
@@ -52,7 +52,7 @@ class Reach(NamedTuple):
 
 
 class Budgets(NamedTuple):
-    """For kernels."""
+    """What each link uses of each path resource, and what each reach allows."""
 
     usage: Floats
     """Link × resource. A resource that no mode minds is all zero."""
@@ -62,11 +62,12 @@ class Budgets(NamedTuple):
     """Reach × impairment × point: an amount and its dB. The last point is repeated to fill up."""
 
     def leading(self, reach: Reach) -> int:
-        """The resource that `room_left` is measured in."""
+        """Return the path resource that `room_left` measures: weight, or a signal's noise."""
         return int(self.limits[reach.number, _LEADING])
 
 
 def reaches_of(rules: ReachRules, modes: Iterable[Mode]) -> dict[Mode, Reach]:
+    """Give each mode its reach. Modes with the same limits share one."""
     needs = {mode: (rules.limit(mode) + KM_TOLERANCE, mode.receiver) for mode in modes}
     # Searches try the last first, so the furthest go there.
     distinct = sorted(
@@ -78,6 +79,7 @@ def reaches_of(rules: ReachRules, modes: Iterable[Mode]) -> dict[Mode, Reach]:
 
 
 def budgets_of(rules: ReachRules, links: Sequence[Link], reaches: Sequence[Reach]) -> Budgets:
+    """Tabulate these links and reaches."""
     receivers = [reach.receiver for reach in reaches if reach.receiver]
     signals = list(dict.fromkeys(receiver.signal for receiver in receivers))
     tables = [penalty for receiver in receivers for penalty in receiver.penalties]
@@ -113,7 +115,10 @@ def budgets_of(rules: ReachRules, links: Sequence[Link], reaches: Sequence[Reach
 
 @callee
 def room_left(budgets: Budgets, reach: int, used: Floats, row: int) -> float:
-    """No more of the leading resource can be added to these totals. Negative if they do not fit."""
+    """Return the most of the leading resource that this row could add.
+
+    Negative if it does not fit.
+    """
     limits = budgets.limits
     spare_weight = limits[reach, _MAX_WEIGHT] - used[row, WEIGHT]
     if limits[reach, _LEADING] == WEIGHT or spare_weight < 0:
@@ -131,10 +136,8 @@ def room_left(budgets: Budgets, reach: int, used: Floats, row: int) -> float:
 def _penalty_db(penalties: Floats, reach: int, impairment: int, amount: float) -> float:
     low, low_db = 0.0, 0.0
     for point in range(penalties.shape[2]):
-        high, high_db = (
-            penalties[reach, impairment, point, 0],
-            penalties[reach, impairment, point, 1],
-        )
+        high = penalties[reach, impairment, point, 0]
+        high_db = penalties[reach, impairment, point, 1]
         if amount <= high + NOISE_TOLERANCE:
             share = (amount - low) / (high - low) if amount < high else 1.0
             return float(low_db + share * (high_db - low_db))
@@ -144,6 +147,7 @@ def _penalty_db(penalties: Floats, reach: int, impairment: int, amount: float) -
 
 @callee
 def uses_no_more(used: Floats, row: int, other: int) -> bool:
+    """Say whether one row is at most the other in every path resource."""
     resource = used.shape[1] - 1
     while resource >= 0 and used[row, resource] <= used[other, resource]:
         resource -= 1

@@ -1,7 +1,7 @@
-"""Some nodes and link prices in; the cheapest route within each reach to every other node out.
+"""Find the cheapest route within each reach from some nodes to all others, by label setting.
 
-A resource-constrained shortest path, by label setting. A node keeps each route that no other beats
-in price and in every resource, so the one that fits may be neither the shortest nor the quietest.
+This is a resource-constrained shortest path. A node keeps each route that no other dominates in
+price and in every path resource. The one that fits may be neither the shortest nor the quietest.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from tplan.engine.auto.reach.budget import Budgets, Reach, room_left, uses_no_mo
 
 
 class RouteLabels(NamedTuple):
-    """Each label is a route: the label before it, and one more link. A source has -1 for both."""
+    """Routes as a forest: each label has a parent and one more link. A source has -1 for both."""
 
     parent: Ints
     link: Ints
@@ -31,7 +31,7 @@ class RouteLabels(NamedTuple):
 
 
 class RouteTrees(NamedTuple):
-    """Source × reach × node: inf and -1 where nothing fits."""
+    """The cheapest routes by source, reach and node: inf and -1 where nothing fits."""
 
     prices: Floats
     last_label: Ints
@@ -65,6 +65,7 @@ def _set_labels(
     budgets: Budgets,
     reaches: Ints,
 ) -> tuple[Floats, Ints, Ints, Ints]:
+    """Return the prices, the last labels, and each label's parent and link."""
     (exit_firsts, exit_nodes, exit_links), (link_prices, transit_prices) = exits, prices
     usage, size = budgets.usage, len(transit_prices)
     cheapest = np.full((sources[1] - sources[0], len(reaches), size), np.inf)

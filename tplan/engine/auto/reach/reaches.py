@@ -1,6 +1,6 @@
-"""A network and a design's types in; who is within whose reach, and by which routes, out.
+"""Find which pairs of nodes each mode of a design can join, and by which routes.
 
-Where a route has one resource, Dijkstra's algorithm settles that. With more it takes label setting.
+With reach in km alone, Dijkstra's algorithm settles that. With noise it takes label setting.
 """
 
 import heapq
@@ -40,11 +40,14 @@ class Near(NamedTuple):
     """Reach × node: where they begin."""
     nodes: Ints
     least_use: Floats
-    """Of the reach's leading resource."""
+    """For each of those nodes, a lower bound on the leading path resource needed to get there."""
 
 
 class Reaches:
-    """Those of one design. Routes are ranked by km."""
+    """The reaches of one design on its network.
+
+    Among routes that fit, the shortest is preferred.
+    """
 
     def __init__(
         self, topology: Topology, rules: ReachRules, catalogue: Sequence[Transponder]
@@ -70,16 +73,16 @@ class Reaches:
         return self._measured[0]
 
     def within(self, reach: Reach, indexes: Ints | slice = slice(None)) -> Flags:
-        """Which of the `arcs` this reach can join."""
+        """Mark the `arcs` that this reach can join."""
         column, max_routes = (0, reach.max_weight) if self.is_km_alone else (reach.number, _FINITE)
         return np.asarray(self._measured[1][column, indexes] <= max_routes)
 
     def joins(self, start: int, end: int, reach: Reach) -> bool:
-        """For one of the `arcs`."""
+        """Say whether this reach can join the ends of one of the `arcs`."""
         return bool(self.within(reach, self.arcs.indexes_of(np.array(start), np.array(end))))
 
     def km_within(self, reach: Reach) -> Floats:
-        """For each of the `arcs` within this reach, the km of its route, or a little less."""
+        """Return a lower bound on the km of each of the `arcs` within this reach."""
         km = self._km_apart if self.is_km_alone else self._measured[1][reach.number]
         return km[self.within(reach)]
 
@@ -88,7 +91,7 @@ class Reaches:
 
     @cached_property
     def unusable_links(self) -> frozenset[int]:
-        """Those that no mode can cross."""
+        """The links that no mode can cross."""
         return frozenset(
             link
             for link, used in enumerate(self.budgets.usage)
@@ -98,7 +101,7 @@ class Reaches:
     def routes_between(
         self, start: int, end: int, max_routes: int, max_expansions: int
     ) -> tuple[list[Route], bool]:
-        """Simple routes that some mode can cross, fewest km first, and whether that is all.
+        """List simple routes that some mode can cross, shortest first, and say whether that is all.
 
         Best-first search, with shortest distances as the estimate.
         """
@@ -161,7 +164,7 @@ class Reaches:
         return self._table(self.topology.distance, self._all[-1].max_weight).over(self.arcs)
 
     def _shortest_route(self, start: int, end: int, reach: Reach) -> Route:
-        """The route with the fewest km among those that fit. One must."""
+        """Return the route with the fewest km among those that fit. There must be one."""
         route = self.topology.distance.route(start, end)
         if (self.is_km_alone and not self._rules.node_penalty_km) or self.fits(reach, route):
             return route
@@ -169,7 +172,7 @@ class Reaches:
         return tree.labels.route(tree.last_label.item(0, reach.number, end))
 
     def _typical_km(self, reach: Reach) -> float:
-        """How far it goes over links of this network's usual kind."""
+        """Estimate the km that it reaches over this network's average link."""
         usable = [link for link in range(len(self.topology.km)) if link not in self.unusable_links]
         per_km = self.budgets.usage[usable].sum(axis=0) / (self.topology.km_of(tuple(usable)) or 1)
         lengths = range(1, _MAX_TYPICAL_KM)

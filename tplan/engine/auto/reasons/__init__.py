@@ -1,1 +1,1 @@
-"""Why a design has no plan, in the spec's own names."""
+"""Explain why a design has no plan, in the spec's own names."""

@@ -1,4 +1,4 @@
-"""Parts of a reason, in the spec's own names."""
+"""Name demands, links, nodes and amounts of spectrum in a reason."""
 
 from collections.abc import Iterable, Sequence
 
@@ -38,7 +38,7 @@ def nodes_named(problem: Problem, nodes: Iterable[int]) -> str:
 
 
 def spectrum_named(problem: Problem, slots: float) -> str:
-    """So many slots: as GHz on a flexible grid, and as channels on a fixed one."""
+    """Write so many slots as GHz on a flexible grid, and as channels on a fixed one."""
     if spectrum := problem.spec.network.spectrum:
         return f"{figure(slots * spectrum.step_ghz)} GHz"
     return counted(int(slots), "channel")

@@ -1,4 +1,4 @@
-"""Says how far the types of a design reach, or by how much they fall short of a route."""
+"""Say how far the types of a design reach, or by how much they fall short of a route."""
 
 from collections.abc import Collection
 
@@ -12,7 +12,7 @@ from tplan.model.shortfall import why_too_noisy
 
 
 def why_links_fail(problem: Problem, commodity: Commodity) -> str | None:
-    """The reason, if every route has a link that no mode can cross."""
+    """Return the reason, if every route has a link that no mode can cross."""
     topology, unusable = problem.topology, problem.reach.unusable_links
     island = topology.islands_without(unusable)
     if island[commodity.source] == island[commodity.target]:
@@ -29,6 +29,7 @@ def why_links_fail(problem: Problem, commodity: Commodity) -> str | None:
 
 
 def why_regenerated(problem: Problem, commodity: Commodity) -> str:
+    """Say why no single segment joins the commodity's ends."""
     route = problem.topology.distance.route(commodity.source, commodity.target)
     if problem.reach.is_km_alone:
         return _furthest(problem)
@@ -38,7 +39,7 @@ def why_regenerated(problem: Problem, commodity: Commodity) -> str:
 
 
 def why_left_out(problem: Problem, links: Collection[int]) -> str:
-    """For links that would have helped, if only a mode could cross them."""
+    """Say why these links, which would have helped, cannot be used."""
     nearest = _nearest_first(problem, problem.reach.unusable_links.intersection(links))
     if problem.reach.is_km_alone:
         return f"; {_furthest(problem)}"
@@ -56,7 +57,7 @@ def _nearest_first(problem: Problem, links: Collection[int]) -> list[int]:
 
 
 def _fault_of(problem: Problem, route: Route) -> str:
-    """For the mode that comes nearest to crossing it."""
+    """Say by how much the mode that comes nearest fails to cross this route."""
     rules, links = problem.spec.reach, [problem.topology.links[link] for link in route]
     kind, mode = rules.nearest_to_fitting(problem.catalogue, links)
     if rules.spare_km(mode, links) >= 0:
@@ -76,6 +77,6 @@ def _furthest(problem: Problem, rival_km: float = -1) -> str:
 
 
 def _km(km: float, rival: float) -> str:
-    """In whole km, or with as many decimals as it takes to tell it from `rival`."""
+    """Write whole km, or as many decimals as it takes to tell it from `rival`."""
     decimals = next((n for n in range(7) if round(km, n) != round(rival, n)), 7)
     return f"{km:,.{decimals}f} km"

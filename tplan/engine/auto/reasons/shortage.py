@@ -1,4 +1,4 @@
-"""Says which racks or links are too small for a design, for which demands and by how much."""
+"""Say which resources are too small for a design, for which demands and by how much."""
 
 import math
 from collections import Counter
@@ -31,7 +31,7 @@ _MAX_NODES_SEARCHED = 2000
 
 
 def why_no_plan(context: Context, prices: Multipliers | None) -> str:
-    """For a design that the search has ruled out: the bottleneck, if one can be named."""
+    """Explain a design that the search has ruled out, naming the bottleneck if possible."""
     if prices and (reason := why_over_capacity(context.lagrangian, prices)):
         return reason
     problem = context.problem
@@ -49,7 +49,7 @@ def why_no_plan(context: Context, prices: Multipliers | None) -> str:
 
 
 def why_over_capacity(lagrangian: Lagrangian, prices: Multipliers) -> str | None:
-    """Names the racks and links whose prices alone rule out every plan, if some do."""
+    """Name the resources whose prices alone prove that there is no plan, if some do."""
     problem = lagrangian.problem
     proof = _smallest_proof(lagrangian, prices)
     if proof is None:
@@ -78,7 +78,7 @@ def why_over_capacity(lagrangian: Lagrangian, prices: Multipliers) -> str | None
 
 
 def _smallest_proof(lagrangian: Lagrangian, prices: Multipliers) -> Multipliers | None:
-    """Keep only the highest prices, as few as still prove the point, and equal ones if they do."""
+    """Reduce the prices to a Farkas certificate on few resources, with equal prices if possible."""
     problem = lagrangian.problem
     values = prices.resources.values
     for share in _PRICE_THRESHOLDS if values.any() else ():
@@ -91,7 +91,7 @@ def _smallest_proof(lagrangian: Lagrangian, prices: Multipliers) -> Multipliers 
 
 
 def _unavoidable_use(lagrangian: Lagrangian, proof: Multipliers) -> tuple[list[int], int]:
-    """The commodities that cannot avoid what is priced, and the least capacity that is missing.
+    """Return the commodities that cannot avoid what is priced, and the least missing capacity.
 
     No price is above 1, so each unit of capacity added lowers the priced excess by at most 1.
     """
@@ -102,6 +102,7 @@ def _unavoidable_use(lagrangian: Lagrangian, proof: Multipliers) -> tuple[list[i
 
 
 def _overloaded_cut(problem: Problem, suspects: Sequence[int]) -> str | None:
+    """Describe a cut among these links that has less capacity than must cross it, if any."""
     island = problem.topology.islands_without(suspects)
     sources, targets = problem.ends
     needs = np.array(
@@ -129,7 +130,7 @@ def _overloaded_cut(problem: Problem, suspects: Sequence[int]) -> str | None:
 
 
 def _closest_attempt(context: Context) -> str | None:
-    """Where whole lightpaths overflow least, if the network is small enough to find that out."""
+    """Describe the routing that exceeds capacity least, if the compact MIP is small enough."""
     problem, scale = context.problem, SolverScale(context.cost_step, math.inf)
     if not context.use_solver:
         return None
@@ -146,12 +147,12 @@ def _closest_attempt(context: Context) -> str | None:
     over = {r for r in used if used[r] > resources.limits[r]} - {*resources.capacity.indexes[2]}
     marks = np.isin(np.arange(len(resources.capacity.values)), list(over)).astype(float)
     nodes, links, _ = _nonzero(resources.capacity.holding(marks))
-    bottlenecks = [f"the rack of {nodes_named(problem, nodes)}"] * bool(nodes)
-    bottlenecks += [links_named(problem, links)] * bool(links)
+    culprits = [f"the rack of {nodes_named(problem, nodes)}"] * bool(nodes)
+    culprits += [links_named(problem, links)] * bool(links)
     users = {path.commodity for path in attempt if over & resources.used_by(path).keys()}
     missing = _amount(problem, math.ceil(solution.bound - _TRACE), bool(nodes), bool(links))
     return (
-        f"Room is missing for at least {missing}: the closest attempt overfills {listed(bottlenecks)} "
+        f"Room is missing for at least {missing}: the closest attempt overfills {listed(culprits)} "
         f"with {demands_named(problem, users)}.{_installed_share(problem, nodes, links)}"
     )
 

@@ -1,6 +1,6 @@
-"""Says why one demand cannot be carried even in an empty network.
+"""Say why one demand cannot be carried even in an empty network.
 
-A remedy is given only with the chains in hand that it would allow.
+A remedy is suggested only when a search has found the chains that it would allow.
 """
 
 import math
@@ -24,13 +24,13 @@ _SHORTER_KM = 1e-4
 
 
 def why_unreachable(problem: Problem) -> str | None:
-    """The reason, if some demand has no chain even with every site open and racks to spare."""
+    """Return the reason, if some demand has no chain even with every site open."""
     commodity = next(unreachable(problem), None)
     return why_no_chain(problem, commodity) if commodity else None
 
 
 def why_no_chain(problem: Problem, commodity: Commodity) -> str | None:
-    """For one of the `unreachable`."""
+    """Explain one of the `unreachable` commodities."""
     topology = problem.topology
     ends = between(problem, commodity)
     if np.isinf(topology.distance.between(commodity.source, commodity.target)):
@@ -39,6 +39,7 @@ def why_no_chain(problem: Problem, commodity: Commodity) -> str | None:
 
 
 def unreachable(problem: Problem) -> Iterator[Commodity]:
+    """Yield the commodities whose ends no chain of segments and possible sites can join."""
     arcs = problem.within_reach
     island = arcs.islands(problem.sites.available)
 
@@ -54,7 +55,7 @@ def unreachable(problem: Problem) -> Iterator[Commodity]:
 
 
 def why_not_carried(problem: Problem, commodity: Commodity, has_none: bool) -> str | None:
-    """The reason, if one shows. `has_none` says that a search has ruled out every itinerary."""
+    """Return the reason, if one is found. `has_none` says that no itinerary exists, as proven."""
     search, anywhere = SingleSearch(problem.reach), _sites_anywhere(problem)
     opening = f"The demand {between(problem, commodity)}"
     if has_none and commodity.is_limited and (limit := _broken_limit(problem, search, commodity)):
@@ -87,7 +88,7 @@ def why_not_carried(problem: Problem, commodity: Commodity, has_none: bool) -> s
 
 
 def _broken_limit(problem: Problem, search: SingleSearch, commodity: Commodity) -> str | None:
-    """The limit that no itinerary keeps, wherever sites may be, if one would do without it."""
+    """Name the limit that no itinerary meets wherever sites may be, if one exists without it."""
     topology, demand = problem.topology, problem.traffic.wanted[commodity.units[0]]
     anywhere = _sites_anywhere(problem)
 
@@ -129,7 +130,7 @@ def _broken_limit(problem: Problem, search: SingleSearch, commodity: Commodity) 
 
 
 def _sites_anywhere(problem: Problem) -> RoutingPrices:
-    """Any node may regenerate, but one that cannot today is the last resort."""
+    """Let any node regenerate, at a high price where the spec does not allow it."""
     last_resort = 2 * problem.size * problem.dearest_segment + 1
     return RoutingPrices(
         np.where(problem.sites.available, 0, last_resort).astype(float), problem.no_prices
@@ -137,7 +138,7 @@ def _sites_anywhere(problem: Problem) -> RoutingPrices:
 
 
 def _remedy(problem: Problem, chains: tuple[Arcs, ...]) -> str:
-    """What the spec must allow for one lightpath to take these chains."""
+    """Say what the spec must allow for one lightpath to take these chains."""
     needed: Counter[int] = Counter()
     for _, node, transponders in Itinerary(0, chains).regenerations():
         needed[node] += transponders
@@ -160,7 +161,7 @@ def _remedy(problem: Problem, chains: tuple[Arcs, ...]) -> str:
 def _unavoidable_risk(
     problem: Problem, search: SingleSearch, commodity: Commodity, prices: RoutingPrices
 ) -> tuple[frozenset[int], str] | None:
-    """The links and the name of a link, node or group that every chain touches."""
+    """Return the links and the name of a link, node or group that every chain touches, if any."""
     topology = problem.topology
     chain = search.cheapest_chain(commodity, prices)
     if not chain:

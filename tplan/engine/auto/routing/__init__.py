@@ -1,1 +1,1 @@
-"""Chooses the lightpaths once the sites are chosen."""
+"""Choose the lightpaths' itineraries, by the restricted master or greedily."""

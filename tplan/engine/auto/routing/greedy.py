@@ -1,6 +1,6 @@
-"""Sites in; an itinerary for each lightpath out, quickly.
+"""Route all traffic over given sites without a solver, greedily in order of regret.
 
-A greedy fill in order of regret, which opens further sites only if it must.
+Further sites are opened only when the racks of the given ones run out.
 """
 
 from dataclasses import replace
@@ -18,7 +18,7 @@ from tplan.engine.auto.pricing.multipliers import Multipliers
 def pack(
     context: Context, sites: Ints, rack_prices: Floats, scatter: float
 ) -> list[Itinerary] | None:
-    """An itinerary for each lightpath, or None if the racks run out.
+    """Return an itinerary for each lightpath, or None if all racks run out.
 
     Random stop prices of about `scatter` spread the lightpaths over equally good sites.
     """
@@ -38,6 +38,8 @@ def pack(
 
 
 class _Packer:
+    """The racks and sites that are used so far."""
+
     def __init__(self, context: Context, sites: Ints, rack_prices: Floats, scatter: float) -> None:
         self._problem, self._pricer = context.problem, context.lagrangian.chain_pricer
         self._rack_prices, self._scatter, self._rng = rack_prices, scatter, context.rng
@@ -47,7 +49,7 @@ class _Packer:
         self.placed: list[Itinerary] = []
 
     def route(self, batch: Batch, may_open: bool) -> Batch:
-        """Place the lightpaths whose cheapest chain has room, and return the rest."""
+        """Route the lightpaths whose cheapest chain has room, and return a batch of the rest."""
         prices = self._prices(batch, may_open)
         chains = self._pricer.cheapest(batch, prices, rough=True)
         load = chains.rack_use()
@@ -72,7 +74,7 @@ class _Packer:
         return replace(batch, counts=left).select(np.flatnonzero(left))
 
     def _open_longest(self, chains: Chains) -> None:
-        """Open a chain that lacks many sites at one go, for the other chains to share."""
+        """Open at once all the sites of a chain that lacks many, for the other chains to share."""
         rows, nodes, _ = chains.visits
         lacking = np.bincount(rows, ~self.is_open[nodes])
         if lacking.max() > SIZES.max_sites_opened_singly:
@@ -98,6 +100,7 @@ class _Packer:
         return taken
 
     def _prices(self, batch: Batch, may_open: bool) -> Multipliers:
+        """Close full sites, spread a new site's cost over its rack, and add noise."""
         problem = self._problem
         sharing = np.maximum(np.minimum(self._room, batch.counts.sum() * batch.least_rack_use), 1)
         racks = self._rack_prices + np.where(self.is_open, 0, problem.sites.cost / sharing)
@@ -105,10 +108,8 @@ class _Packer:
         least = batch.least_rack_use * (1 + batch.pooled * (self._room < problem.rack))
         closed = (self._room < least) | ~(self.is_open | may_open)
         limited = np.flatnonzero(self.is_open & ~closed & (problem.finite_rack > 0))
-        row_owners, nodes = (
-            np.repeat(batch.members, len(limited)),
-            np.tile(limited, len(batch.members)),
-        )
+        row_owners = np.repeat(batch.members, len(limited))
+        nodes = np.tile(limited, len(batch.members))
         stop_prices = self._scatter * np.maximum(3 - self._rng.gumbel(size=len(nodes)), 0)
         return Multipliers(
             problem.no_prices.with_racks(racks), closed, row_owners, nodes, stop_prices

@@ -1,4 +1,4 @@
-"""A relaxation's flows in; whole lightpaths out, with no solver and perhaps a little overload.
+"""Round an LP's flows to whole lightpaths greedily, allowing a little overload on links.
 
 Each lightpath that is split takes, in turn, the itinerary that adds least to the cost and the
 squared overload. A few passes let the early ones choose again.
@@ -20,7 +20,7 @@ from tplan.engine.mip import TOLERANCE
 def round_greedily(
     problem: Problem, columns: Sequence[Itinerary], flows: Floats, resources: Resources
 ) -> list[Itinerary] | None:
-    """None if a rack overflows."""
+    """Return an itinerary for each lightpath, or None if a rack overflows."""
     row_of = {resource: row for row, resource in enumerate(resources.limits)}
     excess = -np.array(list(resources.limits.values()), dtype=float)
     kept: list[Itinerary] = []

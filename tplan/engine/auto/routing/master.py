@@ -7,7 +7,7 @@ and the LP minimises the cost of facilities and transponders, subject to three k
 - resource: what they use is at most the base capacity plus what the open facilities add;
 - linking: a commodity's use of a facility is at most its count times the facility's variable.
 
-Branch and price leaves the facilities free (`restrict`), and adds linking rows as they are violated.
+Branch and price leaves the facilities free (`restrict`), and adds linking rows that are violated.
 The heuristics fix them (`fix`), and then need no linking rows.
 """
 
@@ -64,11 +64,11 @@ class RestrictedMaster:
         slot_price: float = 0,
         tier_prices: Sequence[float] = (),
     ) -> None:
-        """Without spectrum rows, the commodities that need no site are left out too.
+        """Build the rows. Without spectrum rows, commodities that need no site are left out too.
 
-        The rest change the objective, so they are for heuristics only. `km_prices` and `slot_price`
-        break ties towards short routes. With `tier_prices`, each link's capacity is cut into tiers
-        that are paid for by the slot: see `size_tiers`.
+        The keyword arguments change the objective, so they are for heuristics only. `km_prices` and
+        `slot_price` break ties towards short routes. With `tier_prices`, each link's capacity is
+        cut into tiers that are paid for by the slot: see `size_tiers`.
         """
         problem = self._problem = context.problem
         self._context, self._lagrangian = context, context.lagrangian
@@ -211,10 +211,8 @@ class RestrictedMaster:
 
     def linked_flows(self, solution: MasterSolution) -> dict[LinkingRow, float]:
         """Return the left-hand side of each linking row that has any, added or not."""
-        totals, used = (
-            defaultdict[LinkingRow, float](float),
-            np.flatnonzero(solution.flows > TOLERANCE),
-        )
+        totals = defaultdict[LinkingRow, float](float)
+        used = np.flatnonzero(solution.flows > TOLERANCE)
         for column, flow in zip(used.tolist(), solution.flows[used].tolist(), strict=True):
             for need in self._needs[column]:
                 totals[need] += flow

@@ -1,6 +1,6 @@
-"""A relaxation's flows in; whole lightpaths out.
+"""Round an LP's flows to whole lightpaths.
 
-The whole part of each flow is kept, and the restricted master is solved as a MIP for the rest.
+The whole part of each flow is kept, and a small MIP over the same columns routes the rest.
 """
 
 from collections import Counter, defaultdict
@@ -70,6 +70,7 @@ def _complete(
     options: defaultdict[int, list[Itinerary]],
     resources: Resources,
 ) -> list[Itinerary] | None:
+    """Add the `wanted` lightpaths to those `kept` by a MIP, or return None if they do not fit."""
     if not wanted:
         return kept
     room = dict(resources.limits)

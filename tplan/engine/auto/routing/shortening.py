@@ -1,6 +1,6 @@
-"""A plan in; one that takes less spectrum over fewer km out. No site is opened and no cost rises.
+"""Shorten a plan's routes by local search, without opening a site or raising the cost.
 
-Local search that moves one lightpath at a time.
+The objective is slots times km, and each move reroutes one lightpath.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ _MAX_ROUNDS = 8
 
 
 def shorten_chains(lagrangian: Lagrangian, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
-    """Move unpooled lightpaths to other sites with room, blind to wavelengths."""
+    """Move unpooled lightpaths to other sites that have room, ignoring spectrum."""
     problem, result = lagrangian.problem, list(itineraries)
     used = problem.rack_use(result)
     room = (problem.rack - used).tolist()
@@ -89,7 +89,7 @@ def shorten_placements(
 
 
 def _km_price(problem: Problem) -> float:
-    """Small enough that no saving in km outweighs a transponder."""
+    """Return a price for a km so small that no saving in km outweighs a transponder."""
     return 1e-4 / (1 + sum(problem.topology.km))
 
 
@@ -111,7 +111,7 @@ def _is_better(problem: Problem, new: Itinerary, old: Itinerary) -> bool:
 def _barring_full_sites(
     problem: Problem, batch: Batch, current: Sequence[Itinerary], room: Floats, closed: Flags
 ) -> Multipliers:
-    """Each lightpath may stay where it is, or go where there is room."""
+    """Price stops so that each lightpath may use only its own sites and those with room."""
     full = np.flatnonzero(~closed & (room < batch.least_rack_use))
     column_of = {node: column for column, node in enumerate(full.tolist())}
     barred = np.ones((len(current), len(full)), dtype=bool)

@@ -1,1 +1,1 @@
-"""Chooses the sites. No claim rests on anything here."""
+"""Choose the sites by heuristics. No bound depends on anything here."""

@@ -1,7 +1,7 @@
-"""Sites in; cheaper ones that still join every demand out, for where sites are the main cost.
+"""Find cheap sets of sites that connect every demand, for designs where sites are the main cost.
 
-Tabu search with weighting: drop a site, add others within the budget, and weigh the demands that
-are still cut off more each time.
+This is tabu search with constraint weighting. Each step drops a site, adds others within the
+budget, and raises the weights of the demands that are still disconnected.
 """
 
 import random
@@ -17,7 +17,7 @@ _SPLITTING_DROPS_TRIED = 2
 
 
 class CoverSearch:
-    """Knows only reach and site costs: no racks and no transponders."""
+    """The search's state. It uses only reach and site costs, not racks or transponders."""
 
     def __init__(self, problem: Problem, sites: Ints, seed: int, clock: Clock) -> None:
         self._random, self._clock = random.Random(seed), clock
@@ -41,7 +41,7 @@ class CoverSearch:
         self._budget = np.inf
 
     def next_cover(self, steps: int) -> Ints | None:
-        """Sites that are cheaper than any returned before, if so many steps find some."""
+        """Return sites cheaper than any returned before, if so many steps find some."""
         for _ in range(steps):
             self._clock.check()
             self._step += 1
@@ -59,7 +59,7 @@ class CoverSearch:
         return int.from_bytes(np.packbits(self._open, bitorder="little").tobytes(), "little")
 
     def _islands(self, sites: int) -> list[int]:
-        """For each group of sites that reach one another, the nodes within reach of it."""
+        """Return, for each component of these sites, the bit set of nodes that it reaches."""
         islands = []
         while sites:
             frontier, covered = sites & -sites, 0
@@ -72,7 +72,7 @@ class CoverSearch:
         return islands
 
     def _touches(self, islands: list[int]) -> Floats:
-        """Island × node."""
+        """Unpack those bit sets into a component × node matrix."""
         size = len(self._open)
         width = (size + 7) // 8
         packed = np.frombuffer(b"".join(i.to_bytes(width, "little") for i in islands), np.uint8)
@@ -80,11 +80,12 @@ class CoverSearch:
         return rows.astype(np.float32)
 
     def _cut_off(self, touches: Floats) -> Floats:
-        """The weights of the demands that no island joins."""
+        """Return the weights of the demands that no component connects."""
         touches = touches.take(self._terminals, axis=1)
         return np.asarray(self._weights * (np.dot(touches.T, touches) == 0))
 
     def _drop(self) -> None:
+        """Close the site that disconnects the least weight for its cost, among a few."""
         paid = self._open & (self._cost > 0)
         not_tabu = paid & (self._tabu_until < self._step)
         sites = np.flatnonzero(not_tabu if not_tabu.any() else paid)
@@ -114,6 +115,7 @@ class CoverSearch:
             self._flip(min(losses)[2])
 
     def _add(self) -> bool:
+        """Open the affordable site that connects the most weight for its cost, if there is any."""
         affordable = self._cost < self._budget - self._cost @ self._open
         allowed = self._can_host & ~self._open & affordable & (self._tabu_until < self._step)
         nodes = np.flatnonzero(allowed)

@@ -1,6 +1,7 @@
-"""The subgradient method's fractional sites in; whole ones out.
+"""Turn the subgradient method's fractional site values into a set of sites.
 
-Either by rounding region by region, or by Lagrangian diving: fix a few, climb again, repeat.
+One way rounds them region by region. The other is Lagrangian diving: fix a few sites open, take
+more subgradient steps, and repeat.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from tplan.engine.auto.pricing.multipliers import Multipliers
 
 
 def round_by_region(subgradient: Subgradient, distance: ShortestPaths) -> Ints:
-    """Open the most wanted node and let it stand for one site's worth of its neighbours; repeat."""
+    """Open the node of highest value, take its shortfall from 1 off its neighbours, and repeat."""
     wanted, sites = np.minimum(np.maximum(subgradient.site_values, subgradient.fill), 1), []
     while wanted.sum() > SITES.negligible:
         sites.append(int(wanted.argmax()))
@@ -27,7 +28,7 @@ def round_by_region(subgradient: Subgradient, distance: ShortestPaths) -> Ints:
 def dive(
     root: Subgradient, choice: FacilityChoice, rng: np.random.Generator, noise: float
 ) -> tuple[Ints, Multipliers]:
-    """The sites and their prices. `noise` makes each dive take its own turns."""
+    """Return the sites and the last prices. `noise` on the ranking makes dives differ."""
     subgradient = root.fork()
     while True:
         subgradient.run(choice, SITES.steps_between_fixings)

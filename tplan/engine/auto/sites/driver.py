@@ -1,6 +1,6 @@
-"""Site values in; plans out, offered to the incumbent.
+"""Search over sets of sites by iterated local search, and offer a plan for each promising set.
 
-Iterated local search: dives and redraws propose sets of sites, and descent improves each.
+Dives propose the sets, for the whole network or for one region, and descent improves each.
 """
 
 import numpy as np
@@ -33,10 +33,11 @@ class SiteDriver:
         self._realised: set[bytes] = set()
         self._last_routed = b""
         self.uncoloured: list[Itinerary] = []
-        """The cheapest itineraries, coloured or not."""
+        """The cheapest itineraries so far, whether or not they could be given spectrum."""
         self._uncoloured_cost = np.inf
 
     def first_plan(self) -> None:
+        """Round the site values, add sites while that pays, and route greedily."""
         likely = round_by_region(self._subgradient, self._problem.topology.distance)
         sites = np.union1d(likely, np.flatnonzero(self.any_choice.opened))
         self._find_routes(sites, self._subgradient.prices.racks)
@@ -46,7 +47,7 @@ class SiteDriver:
         self._realise(self._current, with_solver=False)
 
     def any_plan(self) -> Multipliers:
-        """Use whatever sites it takes. The prices are of interest if even that fails."""
+        """Route with every site open. Return the duals, which may prove that even this fails."""
         hosts = np.flatnonzero(self._problem.sites.available)
         itineraries, prices = assign(self._context, hosts, self._subgradient.prices.racks)
         if itineraries is not None:
@@ -116,6 +117,7 @@ class SiteDriver:
         self._consider(sites, prices.racks, movable)
 
     def _consider(self, sites: Ints, rack_prices: Floats, movable: Flags | None = None) -> None:
+        """Improve these sites by descent, and make a plan of them if the estimate is a gain."""
         self._find_routes(sites, rack_prices)
         site_set = self._search.evaluate(sites, rack_prices)
         if self._context.lagrangian.batches:
@@ -133,7 +135,7 @@ class SiteDriver:
             self._realise(site_set, self._context.use_solver)
 
     def _find_routes(self, sites: Ints, rack_prices: Floats) -> None:
-        """Give the pool the routes that suit these sites."""
+        """Add to the pool the routes that suit these sites."""
         lagrangian, key = self._context.lagrangian, sites.tobytes() + rack_prices.tobytes()
         for batch in lagrangian.batches if key != self._last_routed else ():
             if batch.pooled:
@@ -147,6 +149,7 @@ class SiteDriver:
         return self._plans.incumbent.would_gain(cost)
 
     def _realise(self, site_set: SiteSet, with_solver: bool) -> None:
+        """Route all traffic over these sites, and offer the result."""
         problem = self._problem
         self._find_routes(site_set.sites, site_set.rack_prices)
         if (unhindered := assign_freely(self._context, site_set.sites)) is not None:

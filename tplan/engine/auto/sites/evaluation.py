@@ -1,7 +1,7 @@
-"""A set of sites and rack prices in; every commodity's cheapest chain over them out.
+"""Price every commodity over a given set of sites, by Floyd-Warshall on those sites.
 
-Floyd-Warshall over the sites. With no stop prices one closure serves every commodity, so this is
-far quicker than the general pricing. A pooled batch keeps to its known routes.
+Without stop prices, one closure serves every commodity, which is far quicker than general pricing.
+A pooled batch is priced on its known routes.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from tplan.engine.auto.pricing.route_pool import RoutePool
 
 @dataclass(frozen=True)
 class SiteRouting:
-    """The closure of one batch over one set of sites."""
+    """The all-pairs shortest paths of one batch over one set of sites."""
 
     batch: Batch
     route_prices: RoutePrices
@@ -45,7 +45,7 @@ class SiteRouting:
         return SiteRouting(batch, route_prices, sites, rack_prices, to_end, across, prices)
 
     def savings(self, candidates: Ints, ceiling: Floats) -> Floats:
-        """Candidate × commodity: what a lightpath saves if that node opens, its rack free."""
+        """Return, by candidate and commodity, what a lightpath saves if that site opens free."""
         batch = self.batch
         racks, no_price = self.rack_prices[self.sites].astype(np.float32), np.zeros(1, np.float32)
         first_leg = block_costs(batch.options, self.route_prices, candidates, self.sites, racks)
@@ -60,7 +60,7 @@ class SiteRouting:
 
 
 class PooledRouting:
-    """The same for a pooled batch."""
+    """The counterpart of `SiteRouting` for a pooled batch."""
 
     def __init__(self, pool: RoutePool, batch: Batch, prices: Multipliers) -> None:
         self.batch, self._pool, self._multipliers = batch, pool, prices

@@ -1,7 +1,4 @@
-"""A set of sites in; one that no single move improves out.
-
-First-improvement local search, whose moves drop, add or swap a site.
-"""
+"""Improve a set of sites by first-improvement local search, with drop, add and swap moves."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,7 +17,7 @@ _BISECTIONS = 7
 
 @dataclass(frozen=True)
 class SiteSet:
-    """Sites, with what they are thought to be worth."""
+    """A set of sites, with its estimated cost."""
 
     sites: Ints
     rack_prices: Floats
@@ -48,7 +45,10 @@ class LocalSearch:
         self._balancer = RackBalancer(lagrangian, typical_stop_price, self._penalty)
 
     def evaluate(self, sites: Ints, rack_prices: Floats, to_beat: float = np.inf) -> SiteSet:
-        """Balance the racks by price. Stops early once the value is sure to exceed `to_beat`."""
+        """Estimate the cost with racks balanced by price.
+
+        Stop early once it must exceed `to_beat`.
+        """
         self._clock.check()
         self._evaluations += 1
         if not self._batches or not self._problem.finite_rack[sites].any():
@@ -101,7 +101,7 @@ class LocalSearch:
         return None
 
     def _around(self, before: Ints, sites: Ints) -> list[int]:
-        """The paid sites that are a segment away from a change, and so worth another look."""
+        """List the paid sites within one segment of a change, whose moves may now pay."""
         changed = np.setxor1d(before, sites)
         arcs = self._problem.within_reach
         near = np.isin(sites, np.concatenate([changed, *map(arcs.heads_at, changed.tolist())]))
@@ -110,7 +110,7 @@ class LocalSearch:
     def _moves(
         self, site_set: SiteSet, leaving: int | None, preference: Floats
     ) -> Iterator[tuple[Ints, Floats]]:
-        """The moves that take `leaving` out and could pay, best estimate first."""
+        """Yield the promising moves that close `leaving`, or that only add, best estimate first."""
         problem, to_beat = self._problem, site_set.value - self._noise
         kept = site_set.sites[site_set.sites != leaving]
         routings = self._route(kept, site_set.rack_prices)
@@ -144,7 +144,9 @@ class LocalSearch:
         return np.concatenate([near, spare])
 
     def _gains(self, routings: list[Routing], candidates: Ints) -> tuple[Floats, Floats]:
-        """What each candidate would save within its rack, and the rack price that fills it."""
+        """Estimate what each candidate would save within its rack, and the rack price that fills
+        it.
+        """
         pairs = zip(routings, self._stranded, strict=True)
         per_rack_place = np.hstack(
             [r.savings(candidates, top) / r.batch.least_rack_use for r, top in pairs]

@@ -1,4 +1,4 @@
-"""A set of sites in; rack prices at which none overflows, and the traffic's cost there, out.
+"""Find rack prices at which no rack of a set of sites overflows, and the traffic's cost there.
 
 Cheapest chains tie so often that the load jumps with every change of price. So, as in logit traffic
 assignment, each lightpath spreads over all its chains in proportion to exp(-price / T). The load is
@@ -61,7 +61,7 @@ class _Flow:
 
 
 class RackBalancer:
-    """Chooses one temperature, low against a stop price yet safe for double precision."""
+    """Balances racks at one temperature T: low against a stop price, yet safe for doubles."""
 
     def __init__(self, lagrangian: Lagrangian, stop_price: float, penalty: float) -> None:
         problem = self._problem = lagrangian.problem
@@ -87,7 +87,7 @@ class RackBalancer:
         self._noise = (noise.T * POOL.sample_noise).T * stop_price / self._rack_use
 
     def balance(self, sites: Ints, prices: Floats, to_beat: float) -> tuple[Floats, float]:
-        """The sites' rack prices and the transponder cost. Gives up once it is past `to_beat`."""
+        """Return the sites' rack prices and the transponder cost. Give up once past `to_beat`."""
         rack = self._problem.finite_rack[sites]
         top = np.where(rack > 0, self._top_price, 0)
         prices = np.clip(prices, 0, top)
@@ -139,7 +139,7 @@ class RackBalancer:
     def _batch_flow(
         self, batch: Batch, pairs: tuple[csr_array, Ints], sites: Ints, prices: Floats
     ) -> _Flow:
-        """The sums over all chains, named as in the module's description."""
+        """Compute the sums over all chains, named as in the module's description."""
         temperature, counts = self._temperature, batch.counts
         ends, middles, paid_at_ends, paid_between = [], [], [], []
         for option in batch.options:
@@ -199,7 +199,7 @@ class RackBalancer:
     def _arcs(
         self, table: ArcTable, rows: Ints, columns: Ints, option: SegmentOption
     ) -> tuple[Floats | Flags, Floats | float]:
-        """What each route's price does to a segment's weight, and that price."""
+        """Return the factor on a segment's weight from each route's price, and that price."""
         prices = table.block(rows, columns)
         if not self._routes_cost:
             return prices == 0, 0
@@ -208,7 +208,7 @@ class RackBalancer:
 
 
 def _pair_matrix(batch: Batch) -> tuple[csr_array, Ints]:
-    """A terminal × terminal matrix with each commodity in it both ways, and whose each entry is."""
+    """Return a symmetric terminal × terminal matrix, and the commodity of each of its entries."""
     size = len(batch.terminals)
     rows = np.concatenate([batch.source_columns, batch.target_columns])
     columns = np.concatenate([batch.target_columns, batch.source_columns])

@@ -1,4 +1,4 @@
-"""A few itineraries for each pooled commodity in; how it spreads over them at some prices out."""
+"""Split each pooled commodity over a few sampled itineraries by a logit model."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from tplan.engine.auto.pricing.route_pool import PooledChains
 
 
 class Sample:
-    """Of one batch over one set of sites. A commodity without an itinerary pays the penalty."""
+    """The samples of one batch on one set of sites. A commodity without any pays the penalty."""
 
     def __init__(self, draws: Sequence[PooledChains], sites: Ints, penalty: float) -> None:
         batch, column_of = draws[0].batch, np.zeros(len(draws[0].rack_prices), dtype=np.intp)
@@ -26,7 +26,7 @@ class Sample:
         self._fixed_cost, self._fixed_load = float(settled @ costs[0]), settled @ loads[0]
 
     def spread(self, prices: Floats, temperature: float) -> tuple[float, float, Floats, Floats]:
-        """The smoothed Lagrangian, the cost, the load and the Hessian."""
+        """Return the smoothed Lagrangian, the cost, the load and the Hessian at these prices."""
         totals, counts = self._costs + self._loads @ prices, self._counts
         least = totals.min(axis=0)
         weights = np.exp((least - totals) / temperature)

@@ -1,1 +1,1 @@
-"""Gives lightpaths their spectrum, and reroutes those that find none."""
+"""Assign spectrum to lightpaths (*colouring*), and reroute those that find none."""

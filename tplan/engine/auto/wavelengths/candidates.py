@@ -1,7 +1,7 @@
-"""Itineraries in; for each of their segments the other ways to run it at no extra cost out.
+"""List other routes and modes for each segment, with the same ends and transponder cost.
 
-The routes are those that the Frank-Wolfe method passes through as it balances the load: each step
-prices a link by the exponential of its fill, and moves some of the traffic to the cheapest routes.
+The routes are the iterates of the Frank-Wolfe method as it balances the load. Each step prices a
+link by the exponential of its fill, and moves some of the traffic to the cheapest routes.
 """
 
 from collections import Counter
@@ -22,12 +22,12 @@ from tplan.engine.auto.pricing.priced_routes import PricedRoutes
 
 @dataclass(frozen=True)
 class Candidates:
-    """Any one of each segment's candidates keeps every rule, whichever the others take."""
+    """The alternatives for each segment. Any combination of them keeps every routing rule."""
 
     of_segment: list[tuple[Arc, ...]]
     """In the order of the itineraries' arcs. The first is the arc itself."""
     scarcity: Floats
-    """For each link, from 0 to 1."""
+    """For each link, from 0 to 1, how much its spectrum is in demand."""
 
     @staticmethod
     def none(problem: Problem, itineraries: Sequence[Itinerary]) -> "Candidates":
@@ -36,6 +36,7 @@ class Candidates:
 
 
 def find_candidates(context: Context, itineraries: Sequence[Itinerary]) -> Candidates:
+    """Find the candidates of every segment, within each lightpath's limits and protection."""
     problem, demand = context.problem, Counter[Arc]()
     for itinerary in itineraries:
         options = problem.commodities[itinerary.commodity].options
@@ -66,7 +67,7 @@ def find_candidates(context: Context, itineraries: Sequence[Itinerary]) -> Candi
 
 
 def _stand_ins(problem: Problem, arc: Arc, options: Sequence[SegmentOption]) -> Iterator[Arc]:
-    """The segment, without a route, in the other options of the same cost and rack use."""
+    """Yield the segment, without a route, in the other options of the same cost and rack use."""
     for option in options:
         alike = (option.cost, option.carriers) == (arc.option.cost, arc.option.carriers)
         if alike and option != arc.option and problem.reach.joins(arc.start, arc.end, option.reach):
@@ -80,7 +81,7 @@ def _widest_first(arc: Arc) -> int:
 def _within_limits(
     problem: Problem, commodity: Commodity, chain: list[tuple[Arc, ...]]
 ) -> list[tuple[Arc, ...]]:
-    """Each segment may add an equal share of the km that the chain has to spare."""
+    """Drop banned routes, and let each segment add an equal share of the chain's spare km."""
     km_of = problem.topology.km_of
     spare = (commodity.max_km - sum(km_of(own[0].route) for own in chain)) / len(chain)
     return [
@@ -97,7 +98,7 @@ def _within_limits(
 def _keep_apart(
     problem: Problem, commodity: Commodity, chains: list[list[tuple[Arc, ...]]]
 ) -> None:
-    """The first chain keeps clear of the second as it is, and the second of all that is left."""
+    """Drop candidates until every choice for one chain is disjoint from every one for the other."""
     for own, other, taken in ((chains[0], chains[1], 1), (chains[1], chains[0], None)):
         arcs = tuple(arc for candidates in other for arc in candidates[:taken])
         banned = problem.links_at_risk(commodity, arcs)
@@ -107,7 +108,7 @@ def _keep_apart(
 def _balanced_routes(
     context: Context, demand: Counter[Arc]
 ) -> tuple[dict[Arc, list[Route]], Floats]:
-    """The routes of each segment, and how scarce each link is in the end."""
+    """Run the Frank-Wolfe method. Return each segment's routes and each link's scarcity."""
     problem, arcs = context.problem, list(demand)
     capacity = np.maximum(problem.grid.link_capacity, 0.5)
     starts, ends = np.array([(arc.start, arc.end) for arc in arcs]).T

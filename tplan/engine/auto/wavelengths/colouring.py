@@ -1,6 +1,6 @@
-"""Itineraries in; those that got their spectrum, and those that did not, out.
+"""Assign slots to itineraries: by first fit, and where that fails by ejection search.
 
-First fit, and where that fails an ejection search that may also change a segment's route.
+The ejection search may also change a segment's route.
 """
 
 from collections import defaultdict
@@ -24,7 +24,11 @@ from tplan.engine.auto.wavelengths.packing import SpectrumPacking
 def colour(
     context: Context, itineraries: Sequence[Itinerary], stall_limit: int, any_will_do: bool = False
 ) -> tuple[list[Placement], list[Itinerary]]:
-    """The search gives up after `patience` moves a segment without progress."""
+    """Return the lightpaths that got their slots, and those that did not.
+
+    The ejection search gives up after `stall_limit` moves a segment without progress, and 0 skips
+    it.
+    """
     fitted = first_fit(context.problem, itineraries, any_will_do)
     if stall_limit and any(None in own for own in fitted):
         colours = [lit for own in fitted for lit in own]
@@ -43,7 +47,7 @@ def colour(
 def packing_like(
     context: Context, itineraries: Sequence[Itinerary], earlier: Sequence[Placement]
 ) -> SpectrumPacking:
-    """A packing that starts with each earlier lightpath that is still wanted where it was."""
+    """Start a packing from an earlier one, keeping the slots of the lightpaths that recur."""
     alike: defaultdict[Itinerary, list[Placement]] = defaultdict(list)
     for placement in earlier:
         alike[placement.itinerary.without_routes()].append(placement)
@@ -56,7 +60,7 @@ def packing_like(
 
 
 def packed_low(context: Context, placements: list[Placement]) -> list[Placement]:
-    """The same lightpaths on the same routes, in as little of the spectrum as can be found."""
+    """Reassign slots on the same routes, so that the highest one is as low as can be found."""
     problem, itineraries = context.problem, [placement.itinerary for placement in placements]
     top, floor = highest_slot(placements) + 1, _least_top(problem, itineraries)
     if top > floor and top * sum(problem.grid.fibers) <= SIZES.max_packing_cells:
@@ -74,6 +78,7 @@ def packed_low(context: Context, placements: list[Placement]) -> list[Placement]
 
 
 def highest_slot(placements: Sequence[Placement]) -> int:
+    """Return the highest slot in use, or -1."""
     return max(
         (
             max(colours) + arc.option.width - 1
@@ -85,7 +90,7 @@ def highest_slot(placements: Sequence[Placement]) -> int:
 
 
 def _least_top(problem: Problem, itineraries: Sequence[Itinerary]) -> int:
-    """No packing on these routes ends lower, as the fullest link shows."""
+    """Return a lower bound on the slots that these routes need, from the fullest link."""
     load: defaultdict[int, int] = defaultdict(int)
     for itinerary, count in runs_of(itineraries):
         for arc in itinerary.arcs:
@@ -99,7 +104,7 @@ def _least_top(problem: Problem, itineraries: Sequence[Itinerary]) -> int:
 
 
 def _slid_down(problem: Problem, placements: Sequence[Placement]) -> list[Placement]:
-    """Each channel, lowest first, takes the lowest place that is free. None moves up."""
+    """Move each channel, lowest first, to the lowest slots that are free. None moves up."""
     channels = sorted(
         (slot, number, index)
         for number, placement in enumerate(placements)

@@ -1,10 +1,10 @@
-"""Segments with candidate routes in; a route and slots for each out, or for as many as could be.
+"""Assign a route and slots to each segment by ejection search with weighting.
 
-Ejection search with weighting. A waiting segment takes the route and slots whose occupants weigh
-least. Those wait in turn, and gain weight each time, so the hard ones end up staying put.
+A waiting segment takes the route and slots whose occupants weigh least, and ejects those. A segment
+gains weight each time it is placed, so the ones that are hard to place end up staying.
 
-A cell is one slot of one lane, and a lane is one fibre pair. Intervals colour perfectly, so a
-channel may sit in different lanes at different slots.
+A *lane* is one fibre pair of a link, and a *cell* one slot of a lane. A channel may use different
+lanes at different slots: interval graphs are perfect, so a valid choice of pairs always exists.
 """
 
 from typing import NamedTuple
@@ -21,7 +21,10 @@ _HEAVIEST = 1 << 15
 
 
 class Choices(NamedTuple):
-    """What the search may not change. An array `x_firsts` says where the x of each item begin."""
+    """The candidate routes of each segment.
+
+    An array `x_firsts` holds offsets into the list of x.
+    """
 
     first_candidate: Ints
     last_candidate: Ints
@@ -30,7 +33,7 @@ class Choices(NamedTuple):
     links: Ints
     width: Ints
     bias: Ints
-    """What one channel on a candidate counts for, even where it ejects nothing."""
+    """The fixed price of one channel on a candidate, paid even where it ejects nothing."""
     channel_firsts: Ints
     segment_of: Ints
     lane_firsts: Ints
@@ -39,13 +42,13 @@ class Choices(NamedTuple):
 
 
 class EjectionState(NamedTuple):
-    """The packing so far."""
+    """The assignment so far."""
 
     candidate: Ints
     slot: Ints
     """The first of each channel, or -1."""
     weight: Ints
-    """What each cell of a segment costs to take from it."""
+    """The price of ejecting a segment, for each of its cells."""
     owner: Ints
     """Lane × slot: a channel, FREE or CLOSED."""
     price: Ints
@@ -66,7 +69,7 @@ def search(
     goal: int,
     is_lit: bool,
 ) -> int:
-    """Use only the slots below `top`, until no more than `goal` wait. Returns the moves made.
+    """Make moves below slot `top` until at most `goal` segments wait. Return their number.
 
     Unless `is_lit`, the channels that have a slot are not yet in `owner` and `price`.
     """
@@ -91,6 +94,7 @@ def search(
 
 @callee
 def _take_stock(choices: Choices, state: EjectionState, top: int, is_lit: bool) -> None:
+    """Queue every segment that has a channel without slots, or above `top`."""
     for channel in range(len(state.slot)):
         segment, first = choices.segment_of[channel], state.slot[channel]
         is_high = first + choices.width[state.candidate[segment]] > top
@@ -105,6 +109,7 @@ def _take_stock(choices: Choices, state: EjectionState, top: int, is_lit: bool) 
 def _best_candidate(
     choices: Choices, state: EjectionState, segment: int, noise: int, sums: Ints, windows: Ints
 ) -> int:
+    """Return the candidate on which the segment's channels would eject the least weight."""
     carriers = choices.channel_firsts[segment + 1] - choices.channel_firsts[segment]
     best, lowest = state.candidate[segment], 1 << 60
     for candidate in range(choices.first_candidate[segment], choices.last_candidate[segment]):
@@ -134,6 +139,7 @@ def _best_candidate(
 def _insert(
     choices: Choices, state: EjectionState, segment: int, sums: Ints, windows: Ints
 ) -> None:
+    """Give each channel of the segment its cheapest slots, and eject their occupants."""
     first, last = choices.channel_firsts[segment], choices.channel_firsts[segment + 1]
     weight = state.weight[segment]
     for channel in range(first, last):
@@ -192,7 +198,7 @@ def _find(prices: Ints, price: int) -> int:
 
 @callee
 def _light(choices: Choices, state: EjectionState, channel: int, first: int) -> None:
-    """Eject the lightest occupant of each cell that has no lane free."""
+    """Put a channel at `first`, ejecting the lightest occupant wherever no lane is free."""
     candidate = state.candidate[choices.segment_of[channel]]
     for entry in range(choices.link_firsts[candidate], choices.link_firsts[candidate + 1]):
         for slot in range(first, first + choices.width[candidate]):
@@ -208,6 +214,7 @@ def _light(choices: Choices, state: EjectionState, channel: int, first: int) -> 
 
 @callee
 def _lift(choices: Choices, state: EjectionState, channel: int) -> None:
+    """Take a channel out of its cells."""
     candidate, first = state.candidate[choices.segment_of[channel]], state.slot[channel]
     if first < 0:
         return

@@ -1,7 +1,4 @@
-"""Itineraries in; the lowest free slots for each of their segments out, on the routes they have.
-
-First fit, busiest routes first, in a few passes.
-"""
+"""Assign slots by first fit on fixed routes, busiest routes first, in a few passes."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -15,7 +12,10 @@ from tplan.engine.auto.parameters import PACKING
 def first_fit(
     problem: Problem, itineraries: Sequence[Itinerary], any_will_do: bool = False
 ) -> list[tuple[Colours | None, ...]]:
-    """For each itinerary, the colours of each arc: None where there is no room."""
+    """Return for each itinerary the colours of each arc, or None where there is no room.
+
+    With `any_will_do`, the first complete assignment is returned, however high it reaches.
+    """
     runs = list(runs_of(itineraries))
     arcs = [(arc, count) for path, count in runs for arc in path.arcs]
     by_arc = iter(_passes(problem, arcs, any_will_do))
@@ -25,7 +25,7 @@ def first_fit(
 def _passes(
     problem: Problem, arcs: Sequence[tuple[Arc, int]], any_will_do: bool
 ) -> list[list[Colours | None]]:
-    """Each further pass promotes the segments that came off worst."""
+    """Keep the best of several passes. Each moves up the segments that fared worst in the last."""
     links = problem.topology.links
     load = [0.0] * len(links)
     for arc, count in arcs:

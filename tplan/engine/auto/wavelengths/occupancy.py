@@ -1,4 +1,4 @@
-"""Lightpaths go in and out one at a time; the racks and spectrum that are left come out."""
+"""Track free racks and spectrum while lightpaths are added and removed one at a time."""
 
 from collections.abc import Collection, Iterable
 
@@ -30,7 +30,7 @@ class Occupancy:
             self.restore(placement)
 
     def restore(self, placement: Placement) -> int:
-        """Put in a lightpath that is known to fit. Returns its key."""
+        """Add a lightpath that is known to fit, and return its key."""
         for arc, colours in zip(placement.itinerary.arcs, placement.colours, strict=True):
             self.spectrum.light(arc, colours)
         self._count(placement.itinerary, 1)
@@ -39,6 +39,7 @@ class Occupancy:
         return self._last_key
 
     def remove(self, key: int) -> Placement:
+        """Take a lightpath out, and return it."""
         placement = self.placements.pop(key)
         for arc, colours in zip(placement.itinerary.arcs, placement.colours, strict=True):
             self.spectrum.darken(arc, colours)
@@ -48,7 +49,7 @@ class Occupancy:
     def find(
         self, commodity: int, stop_prices: Floats, link_prices: Floats, splits: int
     ) -> Placement | None:
-        """A cheap lightpath that fits into what is free. It is not put in."""
+        """Find a cheap lightpath that fits into what is free, without adding it."""
         resources = self._problem.no_prices.with_links(link_prices)
         prices, banned = RoutingPrices(stop_prices, resources, self.room), set[int]()
         for _ in range(RUIN.detours):
@@ -65,17 +66,18 @@ class Occupancy:
     def route(
         self, commodity: int, prices: RoutingPrices, splits: int, banned: Collection[int] = ()
     ) -> Itinerary | None:
+        """Find the cheapest itinerary at these prices, whether or not it fits."""
         self._clock.check()
         wanted = self._problem.commodities[commodity]
         chains = self._search.cheapest(wanted, prices, splits, banned=banned).chains
         return Itinerary(commodity, chains) if chains else None
 
     def opening_prices(self, share: float) -> Floats:
-        """For each node: nothing if it is a site already, else this share of its cost."""
+        """Price a stop at nothing at a site in use, and elsewhere at this share of its cost."""
         return np.where(self.room > 0, self._problem.sites.cost * share * (self.stops == 0), np.inf)
 
     def _fullest_links(self, itinerary: Itinerary) -> set[int]:
-        """One for each segment that finds no room."""
+        """Return the fullest link of each segment that finds no slots."""
         free, fullest = self.spectrum.free, set()
         for arc in itinerary.arcs:
             if colours := self.spectrum.light_lowest(arc):
@@ -86,7 +88,10 @@ class Occupancy:
         return fullest
 
     def _fit(self, itinerary: Itinerary) -> Placement | None:
-        """The search checks each chain and segment alone; together they may still not fit."""
+        """Assign slots if all segments and stops fit together.
+
+        The search checks each only alone.
+        """
         self._count(itinerary, 1)
         racked = all(self.room[node] >= 0 for _, node, _ in itinerary.regenerations())
         self._count(itinerary, -1)

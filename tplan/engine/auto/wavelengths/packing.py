@@ -1,7 +1,4 @@
-"""Itineraries and their candidate routes in; placements out, after as many moves as it is given.
-
-The ejection search's state, which can be resumed, and its way to and from the engine's values.
-"""
+"""Drive the ejection search: convert to and from its arrays, and keep its best state."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -26,7 +23,7 @@ _STEPS_BETWEEN_CLOCK_CHECKS = 50_000_000
 
 
 class SpectrumPacking:
-    """Remembers the state in which the fewest segments waited."""
+    """A resumable ejection search, which remembers the state with the fewest segments waiting."""
 
     def __init__(
         self,
@@ -35,7 +32,7 @@ class SpectrumPacking:
         colours: Sequence[Colours | None],
         candidates: Candidates,
     ) -> None:
-        """`colours` has a valid start, or None, for each arc of the itineraries."""
+        """Start from `colours`, which has valid slots or None for each arc of the itineraries."""
         self._clock, self._itineraries = context.clock, itineraries
         grid, arcs = context.problem.grid, [arc for each in itineraries for arc in each.arcs]
         self._arcs, self._choices = _choices(grid, candidates)
@@ -72,14 +69,17 @@ class SpectrumPacking:
         return len(self._state.candidate)
 
     def carries(self, itineraries: Sequence[Itinerary]) -> bool:
-        """Whether these are its own, routes and order aside."""
+        """Say whether it holds these itineraries, routes and order aside."""
         own, other = (
             map(Itinerary.without_routes, each) for each in (self._itineraries, itineraries)
         )
         return Counter(own) == Counter(other)
 
     def run(self, stall_limit: int) -> bool:
-        """Whether all are placed. Gives up after so many moves a segment without a new best."""
+        """Search until all are placed, or `stall_limit` moves a segment bring no gain.
+
+        Say which.
+        """
         moves = left = stall_limit * (self.segments + PACKING.moves_of_a_small_network)
         at_once = max(1, _STEPS_BETWEEN_CLOCK_CHECKS // self._steps_per_move)
         while self.min_waiting and left > 0:
@@ -91,7 +91,7 @@ class SpectrumPacking:
         return not self.min_waiting
 
     def lower_to(self, top: int, stall_limit: int) -> bool:
-        """Whether a whole packing fits below `top`. If not, the best stays as it was."""
+        """Try to fit everything below slot `top`. If that fails, the best state stays as it was."""
         best, self.top = self._best, top
         self._search(0, 0)
         self.min_waiting = int(self._state.waiting[0])
@@ -101,7 +101,7 @@ class SpectrumPacking:
             self._best = best if self.min_waiting else self._best
 
     def placements(self) -> tuple[list[Placement], list[Itinerary]]:
-        """The lightpaths that have all their slots, and those that do not."""
+        """Return the lightpaths that have all their slots, and those that do not."""
         candidates, slots = (iter(part.tolist()) for part in self._best)
         placed, failed = [], []
         for itinerary in self._itineraries:
@@ -123,7 +123,7 @@ class SpectrumPacking:
 
 
 def _choices(grid: Grid, candidates: Candidates) -> tuple[list[Arc], Choices]:
-    """Every candidate once, and the arrays that number them."""
+    """List every candidate once, and build the arrays that index them."""
     arcs: list[Arc] = []
     first_of: dict[int, int] = {}
     for own in candidates.of_segment:

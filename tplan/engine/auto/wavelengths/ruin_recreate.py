@@ -1,7 +1,6 @@
-"""Some placed lightpaths in; all of them, or a cheaper set, out.
+"""Complete or improve a plan by ruin and recreate, a large-neighbourhood search.
 
-Large-neighbourhood search by ruin and recreate: take a few out and route them again, under every
-rule at once.
+Each move takes a few lightpaths out and routes them again, under every rule at once.
 """
 
 import math
@@ -25,7 +24,7 @@ class RuinAndRecreate:
     """First routes what is missing, and then lowers the cost."""
 
     def __init__(self, context: Context, placed: Sequence[Placement]) -> None:
-        """Whatever lightpaths `placed` lacks are still to be routed."""
+        """Start from `placed`. The lightpaths that it lacks are `missing`."""
         problem = self._problem = context.problem
         self._step, self._random = context.cost_step.step, random.Random(context.new_seed())
         self.occupancy = Occupancy(problem, placed, context.clock)
@@ -40,7 +39,7 @@ class RuinAndRecreate:
         return list(self.occupancy.placements.values())
 
     def fill(self) -> None:
-        """Route the missing lightpaths, longest first, with each site's cost spread thin."""
+        """Route the missing lightpaths, longest first, each paying a small share of a new site."""
         distance = self._problem.topology.distance.at(*self._problem.ends).tolist()
         self.missing.sort(key=lambda commodity: -distance[commodity])
         _, self.missing = self._insert(self.missing, share=min(1, 10 / (len(self.missing) + 1)))
@@ -56,7 +55,7 @@ class RuinAndRecreate:
                 self._rework()
 
     def _make_way(self) -> None:
-        """Clear some lightpaths off the way that a missing one would like to take."""
+        """Clear some lightpaths off the best route of a missing one, and route that one first."""
         problem, occupancy = self._problem, self.occupancy
         commodity = self._random.choice(self.missing)
         noise = np.array([self._random.random() * self._step for _ in problem.topology.links])
@@ -82,6 +81,7 @@ class RuinAndRecreate:
             self._difficulty[index] += 1
 
     def _rework(self) -> None:
+        """Close a little-used site, or ruin lightpaths that share a site or link with another."""
         occupancy, roll = self.occupancy, self._random.random()
         paid = [
             n for n, stops in enumerate(occupancy.stops) if stops and self._problem.sites.cost[n]
@@ -102,6 +102,7 @@ class RuinAndRecreate:
     def _attempt(
         self, ruin: Iterable[int], first: int | None = None, closed: int | None = None
     ) -> None:
+        """Remove these lightpaths and route them again, and undo that unless it is no worse."""
         occupancy = self.occupancy
         cost = occupancy.cost
         removed = [occupancy.remove(key) for key in ruin]
@@ -125,7 +126,7 @@ class RuinAndRecreate:
     def _insert(
         self, order: Sequence[int], share: float, closed: int | None = None, limit: float = math.inf
     ) -> tuple[list[int], list[int]]:
-        """The keys of the lightpaths put in, and the commodities of those left out."""
+        """Route these commodities in order. Return the keys of those added, and those left out."""
         occupancy = self.occupancy
         added: list[int] = []
         left_out: list[int] = []
@@ -144,7 +145,7 @@ class RuinAndRecreate:
         return added, left_out
 
     def _crowding(self) -> Floats:
-        """Link prices too small to outweigh a cost, which steer around nearly full links."""
+        """Return link prices that steer around nearly full links, and outweigh no cost."""
         free = np.array([np.inf if f < 0 else f.bit_count() for f in self.occupancy.spectrum.free])
         return np.asarray(self._step * (0.01 * np.isfinite(free) + 0.1 / (1 + free)))
 
