@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     from tplan.physical.export.channels import channels_of
     from tplan.physical.export.given_network import on_topology
     from tplan.physical.export.own_network import with_own_network
-    from tplan.physical.files import read_topology
+    from tplan.physical.topology_file import read_topology
 
     plan = load_plan(args.plan)
     design = _chosen(plan, args.design, args.plan)

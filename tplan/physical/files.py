@@ -10,19 +10,11 @@ from typing import Any
 from tplan.errors import InputError
 from tplan.importers.common.decoding import decode
 from tplan.importers.common.draft import Draft
-from tplan.importers.common.options import MAX_FILE_MEGABYTES, ImportOptions
-from tplan.importers.detect import read_files
-from tplan.physical.topology import Topology, topology_within
+from tplan.importers.common.options import MAX_FILE_MEGABYTES
 from tplan.util.files import read_limited
-from tplan.util.text import quoted_list
 
 Document = dict[str, Any]
 
-JSON_FORMAT, WORKBOOK_FORMAT = "GNPy topology", "GNPy workbook"
-"""As the importer calls them."""
-WORKBOOK_SUFFIXES = (".xls", ".xlsx")
-
-_TOPOLOGY_KEYS = ("elements", "connections", "network_name", "gnpy-network-topology:topology")
 _LIBRARY_KEYS = {"gnpy-eqpt-config:equipment", "Edfa", "Transceiver", "Fiber", "Roadm"}
 _CONFIG_KEYS = {"gnpy-edfa-config:edfa-config", "nf_fit_coeff", "nf_ripple", "gain_ripple", "dgt"}
 _SIMULATION_KEYS = {"gnpy-sim-params:sim-params", "raman_params", "nli_params"}
@@ -91,25 +83,3 @@ def require_gnpy(origin: str, what: str) -> None:
             f'{origin}: {what} needs GNPy, which is not installed. Run: pip install "tplan[gnpy]" '
             "(on Python 3.11 or 3.12)"
         )
-
-
-def read_topology(path: Path, notes: list[str], encoding: str | None = None) -> Topology:
-    """From GNPy's JSON, or through GNPy from its workbook."""
-    if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        require_gnpy(str(path), "reading a workbook as a topology")
-        from tplan.physical.survey.library import workbook_topology
-
-        return Topology.from_json(workbook_topology(path))
-    # The importer says what is wrong with a file, and where.
-    if not any(
-        draft.format == JSON_FORMAT
-        for draft in read_files([path], ImportOptions(encoding=encoding))
-    ):
-        raise InputError(f'{path}: not a GNPy topology, which is JSON with "elements"')
-    document = json_object_in(path, encoding)
-    if strays := [key for key in document if key not in _TOPOLOGY_KEYS]:
-        notes.append(
-            f"gnpy-path-request will refuse {path} for its key {quoted_list(strays)}. Give it a "
-            'copy with only "elements" and "connections".'
-        )
-    return Topology.from_json(topology_within(document))

@@ -11,15 +11,9 @@ from tplan.errors import InputError
 from tplan.importers.assembly.noise import Measured
 from tplan.importers.common.draft import Draft
 from tplan.model import Network
-from tplan.physical.files import (
-    JSON_FORMAT,
-    WORKBOOK_FORMAT,
-    EquipmentFiles,
-    json_object_in,
-    read_topology,
-    require_gnpy,
-)
+from tplan.physical.files import EquipmentFiles, json_object_in, require_gnpy
 from tplan.physical.huts import huts_among, split_links
+from tplan.physical.topology_file import JSON_FORMAT, WORKBOOK_FORMAT, read_topology
 
 _FOR_EQUIPMENT = {
     "transceivers": "--transceiver",
