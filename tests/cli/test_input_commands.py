@@ -41,6 +41,18 @@ def test_bad_usage_exits_with_2(tplan, argv):
     assert "usage: tplan" in err
 
 
+def test_flags_may_stand_between_files(tplan, tmp_path):
+    (tmp_path / "links.csv").write_text("from,to,km\nA,B,5\n")
+    (tmp_path / "demands.csv").write_text("from,to,count\nA,B,3\n")
+    assert tplan("import", "links.csv", "-o", "new.json", "demands.csv")[0] == 0
+    assert load_spec("new.json").demands[0].count == 3
+
+
+def test_a_file_after_two_dashes_is_no_flag(tplan, tmp_path):
+    (tmp_path / "s.json").rename(tmp_path / "-s.json")
+    assert tplan("validate", "--", "-s.json")[0] == 0
+
+
 def test_validate_goes_on_after_a_bad_file(tplan, tmp_path):
     (tmp_path / "folder").mkdir()
     assert tplan("validate", "gone.json", "folder", "s.json") == (

@@ -1,7 +1,8 @@
 """The command line: arguments in, exit status out."""
 
 import argparse
-from collections.abc import Sequence
+import sys
+from collections.abc import Mapping, Sequence
 
 from tplan.cli import build, diff, export, import_, init, report, schema, sweep, validate, verify
 from tplan.cli.streams import complain, guarded_streams
@@ -36,8 +37,13 @@ def main(argv: Sequence[str] | None = None, afterwards: interrupts.Handler = Non
 def _run(argv: Sequence[str] | None) -> int:
     try:
         try:
-            parser = _parser()
-            args = parser.parse_args(argv)
+            parser, commands = _parsers()
+            words = sys.argv[1:] if argv is None else argv
+            # Only a command's own parser can take flags between its files, and that loses "--".
+            if words and words[0] in commands and "--" not in words:
+                args = commands[words[0]].parse_intermixed_args(words[1:])
+            else:
+                args = parser.parse_args(words)
             if "run" not in args:
                 complain(parser.format_help().rstrip())
                 return _BAD_INPUT
@@ -61,7 +67,8 @@ def _run(argv: Sequence[str] | None) -> int:
         return _BAD_INPUT
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parsers() -> tuple[argparse.ArgumentParser, Mapping[str, argparse.ArgumentParser]]:
+    """Build the parser of the whole line, and that of each command."""
     parser = argparse.ArgumentParser(
         prog="tplan",
         description="Plan an optical network with each transponder type and with a mix of them, "
@@ -75,4 +82,4 @@ def _parser() -> argparse.ArgumentParser:
     # A script that relied on an abbreviation would break when a later release adds a flag.
     for command in (parser, *commands.choices.values()):
         command.allow_abbrev = False
-    return parser
+    return parser, commands.choices
