@@ -48,11 +48,11 @@ class Desk:
         self.run("export", "plan.json", "--to", "gnpy", "--out", "out", *flags)
         return self.read("out/services.json")["path-request"]
 
-    def blocked(self, network="out/network.json"):
+    def blocked(self, network="out/network.json", services="out/services.json"):
         """The requests that GNPy's own command cannot serve."""
         from gnpy.tools.cli_examples import path_requests_run
 
-        path_requests_run([network, "out/services.json", "-e", "kit.json", "-o", "result.json"])
+        path_requests_run([network, services, "-e", "kit.json", "-o", "result.json"])
         self._capsys.readouterr()
         return [each for each in self.responses() if "no-path" in each]
 

@@ -144,3 +144,25 @@ def test_made_up_traffic_fits_the_spectrum(desk):
     spec = desk.imported({"links.csv": links, "kit.json": equipment()})
     assert 9 <= len(spec["demands"]) < 28
     assert "drawn at random from 28" in desk.said
+
+
+@pytest.mark.parametrize(
+    ("own", "expected"),
+    [
+        ((191.325, 196.125), (192.975, 194.025)),
+        ((193.10625, 196), (193.10625, 194.00625)),
+        ((186, 187), (192.975, 194.025)),
+    ],
+)
+def test_a_fixed_grid_keeps_its_frequencies(desk, own, expected):
+    spec = desk.imported({"links.csv": LINKS})
+    band = {"name": "C", "from_thz": own[0], "to_thz": own[1]}
+    spec["network"]["spectrum"] = {"step_ghz": 50, "bands": [band]}
+    spec["transponders"] = [{"name": "T", "cost": 1, "gbps": 100, "ghz": 50, "reach_km": 900}]
+    kit = equipment()
+    kit["Transceiver"][0]["mode"] = [mode("100G", 100, 12, baud_rate=32e9, min_spacing=37.5e9)]
+    desk.write({"spec.json": spec, "kit.json": kit})
+    said = desk.run("import", "kit.json", "--into", "spec.json")
+    (band,) = desk.read("spec.json")["network"]["spectrum"]["bands"]
+    assert (band["from_thz"], band["to_thz"]) == expected
+    assert f"bands were {own[0]} to {own[1]} THz" in said

@@ -3,12 +3,36 @@
 import shutil
 import subprocess
 import sysconfig
+from itertools import pairwise
 
-from support.gnpy_files import equipment, needs_gnpy, topology
+from support.gnpy_files import amplifier, equipment, needs_gnpy, topology
 
 pytestmark = needs_gnpy
 
 CHAIN = ("Umeå", "B", 700), ("B", "C", 80, 90), ("C", "D", 650), ("Umeå", "D", 2500)
+
+
+ODD_NAMES = [
+    *("A", "roadm A", "roadm roadm A", "A (copy 1)", "New York", "New\u00a0York", " New York"),
+    *("1.0", "1", "Umea\u030a", "\u200b", "bell\x07\x9b\uffff", 'it\'s "B"', "x" * 240),
+]
+
+
+def chain_spec(nodes, count, **network):
+    links = [{"from": a, "to": b, "km": 50} for a, b in pairwise(nodes)]
+    modes = [{"name": "200G", "gbps": 200, "ghz": 75, "reach_km": 1000}]
+    return {
+        "version": 1,
+        "name": "Chain",
+        "network": {"nodes": list(nodes), "links": links, **network},
+        "transponders": [{"name": "Coherent", "cost": 1, "modes": modes}],
+        "sites": {"cost": 5},
+        "demands": [{"from": nodes[0], "to": nodes[-1], "count": count}],
+    }
+
+
+def spectrum(**bands):
+    return {"bands": [{"name": k, "from_thz": a, "to_thz": b} for k, (a, b) in bands.items()]}
 
 
 def hops_of(response):
@@ -77,3 +101,43 @@ def test_amplifier_sites_let_a_long_line_be_crossed(desk):
     assert desk.blocked() == []
     command = "export", "plan.json", "--to", "gnpy", "--out", "out", "--topology", "net.json"
     assert 'no ROADM at "A--B hut' in desk.run(*command, status=2)
+
+
+def test_any_name_of_a_node_survives_import_and_export(desk):
+    band = {"name": "C", "from_thz": 193.1, "to_thz": 193.175}
+    spec = chain_spec(ODD_NAMES, 2, spectrum={"bands": [band]})
+    for link in spec["network"]["links"]:
+        link["fibers"] = 2
+    desk.write({"spec.json": spec, "kit.json": equipment()})
+    desk.run("import", "kit.json", "--into", "spec.json", "--save-topology", "net.json")
+    assert len(desk.read("spec.json")["network"]["nodes"]) == len(ODD_NAMES)
+    segments = [each for path in desk.planned().lightpaths for each in path.segments]
+    assert len(desk.exported()) == len(segments)
+    assert desk.blocked() == []
+    assert len(desk.exported("--topology", "net.json")) == len(segments) // 2
+    assert "left out and not checked" in desk.said
+    assert desk.blocked("net.json") == []
+    roadms = [hop for each in desk.responses() for hop in hops_of(each) if hop.startswith("roadm")]
+    assert len(set(roadms)) == len(ODD_NAMES)
+
+
+def test_wavelengths_beyond_the_band_block_no_other(desk):
+    desk.write({"spec.json": chain_spec("AB", 65), "kit.json": equipment()})
+    desk.planned()
+    assert len(desk.exported()) == 65
+    assert "63 of them fit" in desk.said and "not that they fit" in desk.said
+    assert desk.blocked() == []
+
+
+def test_what_the_amplifiers_may_not_pass_has_files_of_its_own(desk):
+    bands = spectrum(L=(187, 187.075), C=(195.975, 196.125))
+    kit = equipment()
+    desk.write({"spec.json": chain_spec("AB", 3, spectrum=bands), "kit.json": kit})
+    desk.planned()
+    assert len(desk.exported()) == 1
+    assert "cover 187 to 187.075 THz" in desk.said and "cover 196.05 to 196.125 THz" in desk.said
+    assert desk.blocked() == []
+    kit["Edfa"] = [amplifier("L", 8, 16, f_min=186.5e12, f_max=190e12)]
+    kit["Transceiver"][0]["frequency"] = {"min": 187e12, "max": 187.5e12}
+    desk.write({"kit.json": kit})
+    assert desk.blocked("out/network-L.json", "out/services-L.json") == []

@@ -107,6 +107,10 @@ def test_wavelengths_are_put_on_a_grid_and_faults_are_named(desk):
     desk.write({"net.json": topology(("A", "B", 100), ("A", "C", 9))})
     assert 'It has "T-only"' in desk.run(*EXPORT, "--design", "best", status=2)
     assert 'no line from "B" to "C"' in desk.run(*EXPORT, "--topology", "net.json", status=2)
+    net = topology(("A", "B", 100), ("B", "C", 100))
+    element(net, "roadm A")["uid"] += " "
+    desk.write({"net.json": net})
+    assert 'exactly the uid "roadm A"' in desk.run(*EXPORT, "--topology", "net.json", status=2)
     desk.write({"spec.json": line_spec(wavelengths=1)})
     desk.planned()
     assert "no design has a plan" in desk.run(*EXPORT, status=1)

@@ -39,25 +39,38 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
 
 def run(args: argparse.Namespace) -> int:
     from tplan.formats.plan.file import load_plan
+    from tplan.physical.export.batches import batches_of
     from tplan.physical.export.channels import channels_of
     from tplan.physical.export.given_network import on_topology
     from tplan.physical.export.own_network import with_own_network
     from tplan.physical.topology_file import read_topology
 
     plan = load_plan(args.plan)
-    design = _chosen(plan, args.design, args.plan)
+    spec, design = plan.spec, _chosen(plan, args.design, args.plan)
     notes: list[str] = []
-    channels = channels_of(plan.spec, design, notes)
+    channels = channels_of(spec, design, notes)
     if not channels:
         raise TplanError(f"{args.plan}: the design {quoted(design.name)} has no channel to export")
-    services, network = args.out / "services.json", args.topology or args.out / "network.json"
+    nodes = spec.network.node_by_id
+    topology = read_topology(args.topology, nodes, notes) if args.topology else None
+    batches = batches_of(
+        spec, channels, notes, is_multiband=bool(topology and topology.is_multiband)
+    )
     files: dict[Path, Any] = {}
-    if args.topology:
-        topology = read_topology(args.topology, notes)
-        requests = on_topology(plan.spec, channels, topology, str(args.topology), notes)
-    else:
-        requests, files[network] = with_own_network(plan.spec, channels, notes)
-    files[services] = {"path-request": requests}
+    commands, total = [], 0
+    for batch in batches:
+        services = args.out / f"services{batch.suffix}.json"
+        network = args.topology or args.out / f"network{batch.suffix}.json"
+        if topology:
+            requests = on_topology(spec, batch, topology, str(network), notes)
+        else:
+            requests, files[network] = with_own_network(spec, batch, notes)
+        files[services] = {"path-request": requests}
+        total += len(requests)
+        if requests:
+            commands.append(f'gnpy-path-request "{network}" "{services}" -e EQUIPMENT')
+        else:
+            notes.append(f"{services.name} is left with no request.")
     if bare := sorted({c.segment.transponder for c in channels if c.segment.mode is None}):
         notes.append(f'GNPy will choose the mode of types without "modes": {quoted_list(bare)}.')
     given = {os.path.realpath(path) for path in (args.plan, args.topology) if path}
@@ -68,10 +81,10 @@ def run(args: argparse.Namespace) -> int:
     for path, document in files.items():
         write_whole(path, (json.dumps(document, indent=1) + "\n").encode())
     lines = [
-        f"Wrote {' and '.join(map(str, files))}: {counted(len(requests), 'request')} "
+        f"Wrote {', '.join(map(str, files))}: {counted(total, 'request')} "
         f"for the design {design.name}",
-        *(f"  - {note}" for note in notes),
-        f'Check them with: gnpy-path-request "{network}" "{services}" -e EQUIPMENT',
+        *(f"  - {note}" for note in dict.fromkeys(notes)),
+        *(f"Check them with: {command}" for command in commands),
     ]
     print("\n".join(map(printable, lines)))
     return 0

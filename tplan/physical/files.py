@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tplan.errors import InputError
+from tplan.importers.common.counts import check_json_size
 from tplan.importers.common.decoding import decode
 from tplan.importers.common.draft import Draft
 from tplan.importers.common.options import MAX_FILE_MEGABYTES
@@ -71,7 +72,9 @@ def json_object_in(path: Path, encoding: str | None = None) -> Document:
         content = read_limited(path, MAX_FILE_MEGABYTES) if path.is_file() else b""
         if b"{" not in content[:1000]:
             return {}
-        document = json.loads(decode(content, str(path), encoding)[0].lstrip("\ufeff"))
+        text = decode(content, str(path), encoding)[0].lstrip("\ufeff").rstrip("\x1a")
+        check_json_size(text, str(path))
+        document = json.loads(text)
     except (InputError, OSError, ValueError, RecursionError):
         return {}
     return document if isinstance(document, dict) else {}

@@ -105,7 +105,8 @@ class PhysicalLayer:
                 "their spans. Add the equipment file to the command."
             )
         path = Path(self._topologies[0].origin)
-        lines = read_topology(path, [], self._options.encoding).lines_of(network.links)
+        topology = read_topology(path, network.node_by_id, [], self._options.encoding)
+        lines = topology.lines_of(network.links)
         pairs = {
             link: (lines[link.id, link.source], lines[link.id, link.target])
             for link in network.links

@@ -1,11 +1,12 @@
 """Writes a GNPy topology from lengths. GNPy then divides the fibres and chooses the amplifiers."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 from tplan.model import Node
+from tplan.physical.names import cities_of, unused_name
 from tplan.physical.topology import Topology
 
 DEFAULT_FIBRE = "SSMF"
@@ -27,32 +28,45 @@ class Fibre:
 class Layout:
     """A topology under construction, which may begin as the user's own."""
 
-    def __init__(self, start: Mapping[str, Any] | None = None, roadm_variety: str = "") -> None:
+    def __init__(
+        self,
+        nodes: Collection[str],
+        start: Mapping[str, Any] | None = None,
+        roadm_variety: str = "",
+    ) -> None:
         start = start or {"elements": []}
         self.document: dict[str, Any] = {
             "elements": list(start["elements"]),
             "connections": list(start.get("connections", ())),
         }
-        topology = Topology.from_json(start)
-        self.roadms = dict(topology.roadms)
+        self.start = Topology.from_json(start, nodes)
+        self.roadms = dict(self.start.roadms)
         self.transceivers = {
-            node: uid for node in self.roadms if (uid := topology.transceiver_at(node))
+            node: uid for node in self.roadms if (uid := self.start.transceiver_at(node))
         }
+        self._cities = cities_of(nodes)
         self._uids = {element["uid"] for element in start["elements"]}
         self._roadm_keys = {"type_variety": roadm_variety} if roadm_variety else {}
 
     def add_node(self, node: Node) -> None:
-        """Whatever it lacks of a ROADM and a transceiver."""
-        place: dict[str, Any] = {"city": node.id}
+        """Add whatever it lacks of a ROADM and a transceiver."""
+        city = self._cities.get(node.id, node.id)
+        place: dict[str, Any] = {"city": city}
         if node.lat is not None and node.lon is not None:
             place |= {"latitude": round(node.lat, 6), "longitude": round(node.lon, 6)}
         if node.id not in self.roadms:
             keys = {**self._roadm_keys, "metadata": {"location": place}}
-            self.roadms[node.id] = self._add(f"roadm {node.id}", "Roadm", **keys)
+            self.roadms[node.id] = self._add(f"roadm {city}", "Roadm", **keys)
         if node.id not in self.transceivers:
-            uid = self._add(f"trx {node.id}", "Transceiver", metadata={"location": dict(place)})
+            uid = self._add(f"trx {city}", "Transceiver", metadata={"location": dict(place)})
             self.transceivers[node.id] = uid
             self._connect(uid, self.roadms[node.id], uid)
+
+    def add_copy(self, node: Node, suffix: str) -> str:
+        """Add a further ROADM and transceiver in the node's place, and return their name."""
+        name = unused_name(node.id + suffix, {*self._cities.values(), *self.roadms})
+        self.add_node(replace(node, id=name))
+        return name
 
     def add_line(self, name: str, source: str, target: str, fibres: Sequence[Fibre]) -> str:
         """From one ROADM's uid to another's. Returns its booster, whose uid GNPy will keep."""
@@ -71,10 +85,7 @@ class Layout:
         return self._add(name, "Fiber", type_variety=fibre.variety, params=params)
 
     def _add(self, name: str, kind: str, **keys: Any) -> str:
-        uid, number = name, 1
-        while uid in self._uids:
-            number += 1
-            uid = f"{name} #{number}"
+        uid = unused_name(name, self._uids)
         self._uids.add(uid)
         self.document["elements"].append({"uid": uid, "type": kind, **keys})
         return uid

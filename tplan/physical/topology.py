@@ -1,12 +1,13 @@
 """A GNPy topology as ROADMs and the one-way lines between them."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from tplan.importers.common.values import clean_name
 from tplan.model import Link
+from tplan.physical.names import nodes_of_roadms
 
 FIBRES = ("Fiber", "RamanFiber")
 AMPLIFIERS = ("Edfa", "Multiband_amplifier")
@@ -36,18 +37,18 @@ class Line:
 
 
 class Topology:
-    def __init__(self, elements: Iterable[Element], connections: Iterable[tuple[str, str]]) -> None:
+    def __init__(
+        self,
+        elements: Iterable[Element],
+        connections: Iterable[tuple[str, str]],
+        names: Mapping[str, str],
+    ) -> None:
+        """Join the elements into lines. `names` has the node of each ROADM's uid."""
         self._elements = {element.uid: element for element in elements}
         self._next: dict[str, list[Element]] = defaultdict(list)
         for source, target in dict.fromkeys(connections):
             self._next[source].append(self._elements[target])
-        roadms = [element for element in self._elements.values() if element.kind == "Roadm"]
-        # As the importer names them: by city, unless that is ambiguous.
-        uses = Counter(name for each in roadms for name in {each.city, clean_name(each.uid)})
-        self._names = {
-            each.uid: each.city if each.city and uses[each.city] == 1 else clean_name(each.uid)
-            for each in roadms
-        }
+        self._names = names
         self.roadms = {name: uid for uid, name in self._names.items()}
         """The uid of each node's ROADM."""
         self.lines: dict[tuple[str, str], list[Line]] = defaultdict(list)
@@ -55,10 +56,16 @@ class Topology:
             self.lines[line.source, line.target].append(line)
 
     @classmethod
-    def from_json(cls, document: Mapping[str, Any]) -> "Topology":
-        """For a document that the importer has accepted, or that tplan wrote."""
+    def from_json(cls, document: Mapping[str, Any], nodes: Collection[str]) -> "Topology":
+        """Read a document that the importer has accepted, or that tplan wrote, for these nodes."""
+        elements = list(map(_element, document["elements"]))
         pairs = ((str(c["from_node"]), str(c["to_node"])) for c in document.get("connections", ()))
-        return cls(map(_element, document["elements"]), pairs)
+        cities = {each.uid: each.city for each in elements if each.kind == "Roadm"}
+        return cls(elements, pairs, nodes_of_roadms(cities, nodes))
+
+    @property
+    def is_multiband(self) -> bool:
+        return any(each.kind == "Multiband_amplifier" for each in self._elements.values())
 
     def transceiver_at(self, node: str) -> str | None:
         roadm = self._elements[self.roadms[node]]

@@ -1,6 +1,7 @@
 """GNPy's topology and service requests in JSON: plain, YANG or API bundle."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 from tplan.errors import InputError
@@ -37,6 +38,14 @@ def read_gnpy_json(document: dict[str, Any], origin: str) -> list[Draft]:
     if "path-request" in services:
         drafts.append(_read_services(services, origin))
     return drafts
+
+
+def roadm_names(cities: Mapping[str, str]) -> dict[str, str]:
+    """Name each ROADM by its city, or by its uid if the city is blank or could mean another."""
+    uses = Counter(cities.values())
+    if "" in uses or len(uses) < len(cities):  # Some uids will serve as names.
+        uses.update(uid for uid, city in cities.items() if uid != city)
+    return {uid: city if city and uses[city] == 1 else uid for uid, city in cities.items()}
 
 
 def _value(entry: dict[str, Any], key: str) -> Any:
@@ -108,11 +117,8 @@ class _Topology:
                 "with no nodes to plan between. Put a Roadm at each end, or import a mesh."
             )
         cities = {uid: clean_name(_value(place, "city")) for uid, place in locations.items()}
-        uses = Counter([*cities.values(), *(uid for uid in cities if uid != cities[uid])])
-        nodes = {}
+        nodes = {uid: DraftNode(name, aliases=[uid]) for uid, name in roadm_names(cities).items()}
         for uid, location in locations.items():
-            name = cities[uid] if cities[uid] and uses[cities[uid]] == 1 else uid
-            nodes[uid] = DraftNode(name, aliases=[uid])
             lat, lon = _value(location, "latitude"), _value(location, "longitude")
             if lat is not None and lon is not None:
                 y, x = number(lat, self._where(uid)), number(lon, self._where(uid))

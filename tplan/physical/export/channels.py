@@ -5,12 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from tplan.importers.common.messages import listed
 from tplan.model import Design, Link, Network, Segment, Spec
 
 _ANCHOR_THZ, _CELL_THZ, _SLOT_GHZ = 193.1, 0.00625, 12.5
 _FIXED_GRID_GHZ = 50
+USUAL_THZ = 191.3, 196.1
+"""Where GNPy can place channels, with amplifiers that state no band of their own."""
 _FIXED_GRID = range(-284, 480)
-"""The cells from 191.325 to 196.1 THz, which GNPy's usual amplifiers pass."""
+"""The cells from 191.325 to 196.1 THz."""
 
 Hop = tuple[str, Literal["STRICT", "LOOSE"]]
 
@@ -40,15 +43,24 @@ def channels_of(spec: Spec, design: Design, notes: list[str]) -> list[Channel]:
         ]
     widest = max([_FIXED_GRID_GHZ, *(spec.mode_of(each).ghz or 0 for each in segments.values())])
     m = math.ceil(widest / _SLOT_GHZ)
+    fitting = max(len(_FIXED_GRID) // (2 * m), 1)
     notes.append(
         f"The plan numbers its wavelengths, so assumed a grid of {m * _SLOT_GHZ:g} GHz from "
-        f"191.325 THz up. {len(_FIXED_GRID) // (2 * m)} of them fit in GNPy's usual band."
+        f"191.325 THz up. {fitting} of them fit in GNPy's usual band."
     )
-    return [
-        Channel(f"{name}-c{at}", each, _FIXED_GRID.start + (2 * wavelength - 1) * m, m)
-        for name, each in segments.items()
-        for at, wavelength in enumerate(each.wavelengths, 1)
-    ]
+    centres = range(_FIXED_GRID.start + m, _FIXED_GRID.start + 2 * m * fitting, 2 * m)
+    channels, beyond = [], []
+    for name, each in segments.items():
+        for at, wavelength in enumerate(each.wavelengths, 1):
+            channels.append(Channel(f"{name}-c{at}", each, centres[(wavelength - 1) % fitting], m))
+            if wavelength > fitting:
+                beyond.append(channels[-1].name)
+    if beyond:
+        notes.append(
+            "Higher wavelengths start again from the lowest frequency, so GNPy can check the noise "
+            f"of these but not that they fit: {listed(beyond)}."
+        )
+    return channels
 
 
 def _named_segments(design: Design) -> Iterator[tuple[str, Segment]]:
@@ -65,6 +77,14 @@ def usable_cells(network: Network, link: Link) -> set[int]:
     free = (slot for slot, pairs in enumerate(network.room(link)) if pairs)
     centres = (_cell(spectrum.centre_thz(slot, 1)) for slot in free)
     return {cell for centre in centres for cell in range(centre - half, centre + half)}
+
+
+def cells_within(from_thz: float, to_thz: float) -> range:
+    return range(_cell(from_thz), _cell(to_thz))
+
+
+def thz_of(cell: int) -> float:
+    return round(_ANCHOR_THZ + cell * _CELL_THZ, 5)
 
 
 def _cell(thz: float) -> int:

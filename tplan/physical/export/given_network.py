@@ -12,6 +12,7 @@ import networkx as nx
 from tplan.errors import InputError
 from tplan.importers.common.messages import listed
 from tplan.model import Link, Spec
+from tplan.physical.export.batches import Batch
 from tplan.physical.export.channels import Channel, Hop, request_for, usable_cells
 from tplan.physical.export.stretches import Stretch, stretches_of, whole_lines
 from tplan.physical.huts import huts_among
@@ -24,7 +25,7 @@ _SAME_LENGTH = 0.01
 
 
 def on_topology(
-    spec: Spec, channels: Sequence[Channel], topology: Topology, origin: str, notes: list[str]
+    spec: Spec, batch: Batch, topology: Topology, origin: str, notes: list[str]
 ) -> list[dict[str, Any]]:
     huts = huts_among(spec.network.links) - topology.roadms.keys()
     links = {stretch: stretch.as_link for stretch in whole_lines(spec.network, huts)}
@@ -43,10 +44,11 @@ def on_topology(
         return lines[link.id, stretch.source]
 
     routes = {}
-    for channel in channels:
+    for channel in batch.channels:
         _check_nodes(channel.segment.route, huts, topology, origin)
         routes[channel] = list(map(line_of, stretches_of(channel.segment, spec.network, huts)))
-    _make_room(spec, routes, notes)
+    for channel in _make_room(spec, routes, batch.cells, notes):
+        del routes[channel]
     requests, one_way = [], 0
     for channel, route in routes.items():
         source, target = route[0].source, route[-1].target
@@ -120,8 +122,13 @@ def _first_spans(line: Line, must_hit: bool) -> list[str]:
     return [uid if count == 1 else f"{uid}_(1/{count})" for count in counts]
 
 
-def _make_room(spec: Spec, routes: Mapping[Channel, Sequence[Line]], notes: list[str]) -> None:
-    """GNPy lights a frequency once between two ROADMs, however many fibres join them."""
+def _make_room(
+    spec: Spec, routes: Mapping[Channel, Sequence[Line]], within: set[int], notes: list[str]
+) -> list[Channel]:
+    """Move the channels that clash, and return those that find no room.
+
+    GNPy lights a frequency once between two ROADMs, however many fibres join them.
+    """
     taken: dict[frozenset[str], set[int]] = defaultdict(set)
 
     def between(channel: Channel) -> list[set[int]]:
@@ -138,10 +145,12 @@ def _make_room(spec: Spec, routes: Mapping[Channel, Sequence[Line]], notes: list
     usable = cache(lambda link: usable_cells(spec.network, spec.network.link_by_id[link]))
     moved, stuck = [], []
     for channel in [channel for channel in routes if not take(channel)]:
-        free = set.intersection(*map(usable, channel.segment.links)).difference(*between(channel))
+        free = within.intersection(*map(usable, channel.segment.links)).difference(
+            *between(channel)
+        )
         starts = (at for at in sorted(free) if free.issuperset(range(at, at + 2 * channel.m)))
         if (start := next(starts, None)) is None:
-            stuck.append(channel.name)
+            stuck.append(channel)
         else:
             channel.n = start + channel.m
             take(channel)
@@ -150,4 +159,8 @@ def _make_room(spec: Spec, routes: Mapping[Channel, Sequence[Line]], notes: list
     if moved:
         notes.append(f"{why}, so these are at another than in the plan: {listed(moved)}.")
     if stuck:
-        notes.append(f"{why}, so it will find no spectrum for {listed(stuck)}.")
+        notes.append(
+            f"{why}, so these are left out and not checked: {listed(c.name for c in stuck)}. "
+            "An export without --topology has them all."
+        )
+    return stuck

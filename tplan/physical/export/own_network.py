@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from itertools import count
 from typing import Any
 
-from tplan.model import Network, Node, Spec
-from tplan.physical.design_band import DesignBand
-from tplan.physical.export.channels import Channel, Hop, request_for
+from tplan.model import Network, Spec
+from tplan.physical.design_band import shared_in
+from tplan.physical.export.batches import Batch
+from tplan.physical.export.channels import Hop, request_for
 from tplan.physical.export.stretches import Stretch, stretches_of, whole_lines
 from tplan.physical.huts import huts_among
 from tplan.physical.layout import DEFAULT_DB_PER_KM, DEFAULT_FIBRE, Fibre, Layout
@@ -19,10 +20,11 @@ from tplan.util.text import counted
 
 
 def with_own_network(
-    spec: Spec, channels: Sequence[Channel], notes: list[str]
+    spec: Spec, batch: Batch, notes: list[str]
 ) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """The requests and the topology."""
-    network, layout = spec.network, Layout()
+    """Return the requests and the topology."""
+    channels, band = batch.channels, batch.band
+    network, layout = spec.network, Layout(spec.network.node_by_id)
     huts = huts_among(network.links)
     planes = [_Plane(layout, network, "")]
     for node in network.nodes:
@@ -44,12 +46,16 @@ def with_own_network(
     )
     if copied:
         notes.append(
-            "GNPy cannot tell parallel fibres apart, so the network has a copy of the route of "
-            f"{counted(copied, 'request')}."
+            "GNPy lights a frequency only once between two ROADMs, and on only one of parallel "
+            f"fibres, so the network has a copy of the route of {counted(copied, 'request')}."
+        )
+    if not shared_in(spec.description):
+        notes.append(
+            'GNPy needs equipment with these types and modes, and with one "SI" that its '
+            "amplifiers cover. Importing the equipment into the spec sees to both."
         )
     if any(channel.segment.route[end] in huts for channel in channels for end in (0, -1)):
         notes.append("An amplifier site that regenerates has a ROADM, which other light bypasses.")
-    band = DesignBand.noted_in(spec.description)
     return requests, band.set_in(layout.document) if band else layout.document
 
 
@@ -58,6 +64,7 @@ class _Plane:
 
     def __init__(self, layout: Layout, network: Network, suffix: str) -> None:
         self._layout, self._network, self._suffix = layout, network, suffix
+        self._names: dict[str, str] = {}
         self._first: dict[tuple[str, str], Stretch] = {}
         self._boosters: dict[Stretch, str] = {}
         self._lit: dict[Stretch, set[int]] = defaultdict(set)
@@ -90,6 +97,10 @@ class _Plane:
         return ends, [(uid, "STRICT") for uid in uids]
 
     def _node(self, name: str) -> str:
+        """Return what the layout calls the node in this plane, adding it if need be."""
         node = self._network.node_by_id[name]
-        self._layout.add_node(Node(name + self._suffix, node.site, node.lat, node.lon))
-        return name + self._suffix
+        if not self._suffix:
+            self._layout.add_node(node)
+        elif name not in self._names:
+            self._names[name] = self._layout.add_copy(node, self._suffix)
+        return self._names.get(name, name)

@@ -9,7 +9,7 @@ from gnpy.topology.spectrum_assignment import DEFAULT_GUARDBAND
 
 from tplan.errors import InputError
 from tplan.importers.common.messages import listed
-from tplan.physical.design_band import DesignBand
+from tplan.physical.design_band import DesignBand, itu_band
 from tplan.physical.survey.library import Design, Library
 from tplan.physical.survey.signals import Setting
 from tplan.physical.topology import Line
@@ -18,8 +18,6 @@ Range = tuple[float, float]
 """In Hz."""
 
 _ANCHOR_HZ, _GRID_HZ = 193.1e12, 6.25e9
-# The upper edges of the ITU's bands, in THz.
-_BAND_NAMES = {184.5: "U", 191.0: "L", 196.5: "C", 205.3: "S", 220.4: "E", math.inf: "O"}
 
 
 def passed_by(lines: Iterable[Line], library: Library, design: Design) -> list[Range]:
@@ -62,11 +60,11 @@ def lit_ranges(passed: Iterable[Sequence[Range]]) -> list[Range]:
 
 
 def shared_spectrum(
-    settings: Sequence[Setting], lit: Sequence[Range], origin: str, notes: list[str]
+    settings: Sequence[Setting], lit: Sequence[Range], step: float, origin: str, notes: list[str]
 ) -> tuple[list[Setting], list[Range]]:
     """A spec's types all use all its spectrum, so one that would halve it is left out."""
     kinds = dict.fromkeys(setting.kind for setting in settings)
-    tuning = {kind: _tuning([s for s in settings if s.kind == kind]) for kind in kinds}
+    tuning = {kind: _tuning([s for s in settings if s.kind == kind], step) for kind in kinds}
     kept: list[str] = []
     ranges = list(lit)
     for kind in sorted(kinds, key=lambda kind: -_width(_within(lit, tuning[kind]))):
@@ -84,21 +82,21 @@ def shared_spectrum(
             f"Left out the types that tune to other frequencies than {listed(kept)}: "
             f"{listed(others)}. To plan with those, name them with --transceiver."
         )
-    on_grid = [(_snap(low, math.ceil), _snap(high, math.floor)) for low, high in ranges]
-    wide_enough = [(low, high) for low, high in on_grid if high - low >= 2 * _GRID_HZ]
-    return [setting for setting in settings if setting.kind in kept], wide_enough
+    return [setting for setting in settings if setting.kind in kept], ranges
 
 
-def _tuning(settings: Sequence[Setting]) -> Range:
-    """A transceiver's range is one of centres."""
-    half = min(setting.signal.spacing for setting in settings) / 2
+def _tuning(settings: Sequence[Setting], step: float) -> Range:
+    """Widen a transceiver's range of centres by half the slots of its narrowest channel."""
+    half = min(math.ceil(round(each.signal.spacing / step, 6)) for each in settings) * step / 2
     return settings[0].signal.f_min - half, settings[0].signal.f_max + half
 
 
-def band_entries(ranges: Sequence[Range]) -> list[dict[str, Any]]:
+def band_entries(ranges: Sequence[Range], step: float) -> list[dict[str, Any]]:
+    """Make a band of each range. Slots over 12.5 GHz are centred on the ITU's fixed grid."""
+    grid = (_ANCHOR_HZ - step / 2, step) if step > 2 * _GRID_HZ else (_ANCHOR_HZ, _GRID_HZ)
     entries: list[dict[str, Any]] = []
-    for low, high in ranges:
-        name = next(name for edge, name in _BAND_NAMES.items() if (low + high) / 2e12 < edge)
+    for low, high in (part for part in _on_grid(ranges, *grid) if part[1] - part[0] >= step):
+        name = itu_band((low + high) / 2e12)
         if any(entry["name"] == name for entry in entries):
             name += str(len(entries) + 1)
         entries.append({"name": name, **_edges(low, high)})
@@ -111,7 +109,7 @@ def confine(
     """Keep the link to what its amplifiers pass. False if they pass everything."""
     names, blocked = [], []
     for band in bands:
-        low, high = (round(band[edge] * 1e6) * 1e6 for edge in ("from_thz", "to_thz"))
+        low, high = _limits(band)
         if inside := _within(passed, (low, high)):
             names.append(band["name"])
             edges = [low, *(edge for each in inside for edge in each), high]
@@ -126,13 +124,20 @@ def confine(
     return len(names) < len(bands) or bool(blocked)
 
 
-def overlap(bands: Iterable[Mapping[str, Any]], ranges: Sequence[Range]) -> list[dict[str, Any]]:
-    """The part of a spec's own bands that the equipment can use, each under its name."""
+def overlap(
+    bands: Iterable[Mapping[str, Any]], ranges: Sequence[Range], step: float
+) -> list[dict[str, Any]]:
+    """Cut a spec's own bands to the slots that the equipment can use, so that none moves."""
     kept = []
     for band in bands:
-        if parts := _within(ranges, (band["from_thz"] * 1e12, band["to_thz"] * 1e12)):
+        low, high = _limits(band)
+        if parts := _on_grid(_within(ranges, (low, high)), low, step):
             kept.append({**band, **_edges(*max(parts, key=lambda part: part[1] - part[0]))})
     return kept
+
+
+def _limits(band: Mapping[str, Any]) -> Range:
+    return round(band["from_thz"] * 1e6) * 1e6, round(band["to_thz"] * 1e6) * 1e6
 
 
 def _edges(low: float, high: float) -> dict[str, float]:
@@ -148,5 +153,8 @@ def _width(ranges: Iterable[Range]) -> float:
     return sum(high - low for low, high in ranges)
 
 
-def _snap(hz: float, way: Any) -> float:
-    return float(_ANCHOR_HZ + way(round((hz - _ANCHOR_HZ) / _GRID_HZ, 6)) * _GRID_HZ)
+def _on_grid(ranges: Iterable[Range], start: float, step: float) -> list[Range]:
+    """Narrow each range to whole steps from `start`."""
+    steps = ([round((edge - start) / step, 6) for edge in each] for each in ranges)
+    whole = ((math.ceil(low), math.floor(high)) for low, high in steps)
+    return [(start + low * step, start + high * step) for low, high in whole if low < high]

@@ -118,7 +118,10 @@ class Library:
             held = self.equipment.setdefault(kind, {})
             held |= {name: each for name, each in varieties.items() if name not in held}
 
-    def design(self, document: Mapping[str, Any], origin: str) -> "Design":
+    def design(
+        self, document: Mapping[str, Any], roadms: Mapping[str, str], origin: str
+    ) -> "Design":
+        """Have GNPy choose the amplifiers. `roadms` has the uid of each node's ROADM."""
         with asking_gnpy(f"{origin} with {self.origin}") as logged:
             network = json_io.network_from_json(deepcopy(document), self.equipment)
             raman = next((e for e in network if isinstance(e, elements.RamanFiber)), None)
@@ -128,20 +131,27 @@ class Library:
                     "simulation parameters. Add their file (sim_params.json) to the command."
                 )
             given = {element.uid for element in network}
-            return Design(document, designed_network(self.equipment, network)[0], given, logged)
+            network = designed_network(self.equipment, network)[0]
+            return Design(document, network, roadms, given, logged)
 
 
 class Design:
     """A network with every amplifier chosen and set."""
 
     def __init__(
-        self, document: Mapping[str, Any], network: Any, given: set[str], logged: list[str]
+        self,
+        document: Mapping[str, Any],
+        network: Any,
+        roadms: Mapping[str, str],
+        given: set[str],
+        logged: list[str],
     ) -> None:
         self.document = document
         """The topology that GNPy was given."""
         self.by_uid: dict[str, Any] = {element.uid: element for element in network}
         self.elements = [_element(element) for element in network]
-        self.topology = Topology(self.elements, ((a.uid, b.uid) for a, b in network.edges))
+        names = {uid: node for node, uid in roadms.items()}
+        self.topology = Topology(self.elements, ((a.uid, b.uid) for a, b in network.edges), names)
         self.added = [element for element in self.elements if element.uid not in given]
         self.warnings = logged
 

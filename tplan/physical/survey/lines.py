@@ -12,7 +12,7 @@ from tplan.model import Link, Network
 from tplan.physical.design_band import DesignBand
 from tplan.physical.layout import DEFAULT_DB_PER_KM, DEFAULT_FIBRE, Fibre, Layout
 from tplan.physical.survey.library import Design, Library
-from tplan.physical.topology import AMPLIFIERS, Line, Topology
+from tplan.physical.topology import AMPLIFIERS, Line
 from tplan.util.text import counted, figure, quoted, quoted_list
 
 _SAME_KM = 0.01
@@ -41,14 +41,14 @@ class Lines:
 def designed_lines(
     network: Network, plant: Plant, library: Library, band: DesignBand | None, notes: list[str]
 ) -> Lines:
-    layout = Layout(plant.topology, library.roadm_variety)
+    layout = Layout(network.node_by_id, plant.topology, library.roadm_variety)
     if bare := [node for node in layout.roadms if node not in layout.transceivers]:
         notes.append(
             f"Assumed adding and dropping at ROADMs that no transceiver joins: {listed(bare)}."
         )
     for node in network.nodes:
         layout.add_node(node)
-    given = Topology.from_json(plant.topology or {"elements": []}).lines_of(network.links)
+    given = layout.start.lines_of(network.links)
     variety = _fibre_variety(plant, library)
     first_uids: dict[tuple[str, str], str | None] = {}
     for link in network.links:
@@ -60,7 +60,7 @@ def designed_lines(
                 ends = layout.roadms[start], layout.roadms[end]
                 fibres = [_fibre(link, plant, variety)]
                 first_uids[link.id, start] = layout.add_line(f"{link.id} to {end}", *ends, fibres)
-    design = _design(layout.document, plant, library, band)
+    design = _design(layout, plant, library, band)
 
     def find(link: Link, start: str, end: str) -> Line:
         rivals = design.topology.lines[start, end]
@@ -77,16 +77,14 @@ def designed_lines(
     return Lines(design, of_link, band)
 
 
-def _design(
-    document: Mapping[str, Any], plant: Plant, library: Library, band: DesignBand | None
-) -> Design:
+def _design(layout: Layout, plant: Plant, library: Library, band: DesignBand | None) -> Design:
     """The planner's own topology goes to GNPy as it is, if GNPy can design it so."""
     if band is None:
-        return library.design(document, plant.origin)
+        return library.design(layout.document, layout.roadms, plant.origin)
     if plant.topology:
         with suppress(InputError):
-            return library.design(document, plant.origin)
-    return library.design(band.set_in(document), plant.origin)
+            return library.design(layout.document, layout.roadms, plant.origin)
+    return library.design(band.set_in(layout.document), layout.roadms, plant.origin)
 
 
 def _both_ways(link: Link) -> tuple[tuple[str, str], ...]:

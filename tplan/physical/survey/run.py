@@ -14,6 +14,7 @@ from tplan.importers.assembly.starter import STARTER_NOTE, STARTER_SITE_NOTE
 from tplan.importers.common.messages import listed
 from tplan.importers.common.values import tidy
 from tplan.model import IMPAIRMENTS, Link, Network
+from tplan.physical.design_band import extents, shared_note
 from tplan.physical.files import EquipmentFiles
 from tplan.physical.huts import shared_huts, split_links
 from tplan.physical.survey import bands
@@ -107,18 +108,28 @@ class Survey:
         library = self._library
         passed = [bands.passed_by(pair, library, lines.design) for pair in lines.of_link.values()]
         lit = bands.lit_ranges(passed)
-        settings, ranges = bands.shared_spectrum(self._settings, lit, library.origin, self.notes)
-        earlier = network.get("spectrum", {})
-        held = bands.overlap(earlier.get("bands", ()), ranges) or bands.band_entries(ranges)
-        spectrum = {"step_ghz": 12.5, **earlier, "bands": held}
+        spectrum = {"step_ghz": 12.5, **network.get("spectrum", {})}
+        step, earlier = spectrum["step_ghz"] * 1e9, spectrum.get("bands", ())
+        settings, ranges = bands.shared_spectrum(
+            self._settings, lit, step, library.origin, self.notes
+        )
+        held = bands.overlap(earlier, ranges, step) or bands.band_entries(ranges, step)
+        if not held:
+            raise InputError(
+                f"{library.origin}: the transceivers and amplifiers share less than one slot of "
+                f'{spectrum["step_ghz"]:g} GHz. Check each transceiver\'s "frequency".'
+            )
+        spectrum["bands"] = held
         had_grid = [
             e.pop("wavelengths") for e in (network, *network["links"]) if "wavelengths" in e
         ]
         rest = {key: network.pop(key) for key in list(network) if key != "spectrum"}
         network |= {"spectrum": spectrum, **rest}
-        edges = ", ".join(f"{band['from_thz']:.9g} to {band['to_thz']:.9g} THz" for band in held)
-        instead = ", in place of the counts of wavelengths" if had_grid else ""
-        self.notes.append(f"The transceivers and amplifiers share {edges}{instead}.")
+        self.notes.append(shared_note(held))
+        if had_grid:
+            self.notes.append("That spectrum is in place of the counts of wavelengths.")
+        if earlier and held != earlier:
+            self.notes.append(f"The spec's bands were {extents(earlier)}.")
         each = zip(lines.of_link, network["links"], passed, strict=True)
         if narrow := [link.id for link, entry, own in each if bands.confine(entry, own, held)]:
             self.notes.append(f"Closed the spectrum that amplifiers do not pass: {listed(narrow)}.")

@@ -65,7 +65,7 @@ def terminals_for(lines: Lines, huts: Huts, library: Library) -> Terminals | Non
             )
     if not fibres:
         return None
-    layout, ends = Layout(None, library.roadm_variety), {}
+    layout, ends = Layout((), None, library.roadm_variety), {}
     for number, fibre in enumerate(dict.fromkeys(fibres.values())):
         ends[fibre] = a, b = f"{number}a", f"{number}b"
         for name in (a, b):
@@ -73,7 +73,7 @@ def terminals_for(lines: Lines, huts: Huts, library: Library) -> Terminals | Non
         layout.add_line(a, layout.roadms[a], layout.roadms[b], [fibre])
         layout.add_line(b, layout.roadms[b], layout.roadms[a], [fibre])
     document = lines.band.set_in(layout.document) if lines.band else layout.document
-    design = library.design(document, "A ROADM at an amplifier site")
+    design = library.design(document, layout.roadms, "A ROADM at an amplifier site")
     return Terminals(design, {at: design.topology.lines[ends[f]][0] for at, f in fibres.items()})
 
 
