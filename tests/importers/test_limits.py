@@ -1,5 +1,7 @@
 import io
+import json
 import struct
+import tracemalloc
 import zipfile
 from pathlib import Path
 
@@ -14,6 +16,8 @@ from support.import_samples import (
     feature,
     geojson,
     kml,
+    ofds_network,
+    placemark,
     xlsx,
     zipped,
 )
@@ -161,10 +165,48 @@ def test_a_kmz_that_unpacks_too_far_is_refused(imported, monkeypatch):
     assert "unpacks to more than the limit" in imported(content).refusal
 
 
-@pytest.mark.parametrize("content", [KML, GEOJSON, MAP_TABLE], ids=["kml", "geojson", "table"])
-def test_the_points_on_lines_are_limited(imported, monkeypatch, content):
-    monkeypatch.setattr("tplan.importers.maps.features.MAX_VERTICES", 1)
+MANY = 40_000
+VERTICES = "maps.features.MAX_VERTICES"
+
+
+def lengthened(part):
+    return with_sheet_changed(lambda xml: xml.replace(b"</sheetData>", part + b"</sheetData>"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [KML, GEOJSON, MAP_TABLE, json.dumps(ofds_network())],
+    ids=["kml", "geojson", "table", "ofds"],
+)
+def test_points_are_counted_before_any_is_converted(imported, monkeypatch, content):
+    monkeypatch.setattr(f"tplan.importers.{VERTICES}", 1)
+    monkeypatch.delattr("tplan.importers.maps.features.position")
     assert "points on lines" in imported(content).refusal
+
+
+@pytest.mark.parametrize(
+    ("make", "limit", "noun"),
+    [
+        (lambda: zipped({"a.kml": kml(placemark("x", "10,50 " * MANY))}), VERTICES, "points"),
+        (lambda: geojson(feature([[1, 2]] * MANY)), "common.counts.MAX_JSON_VALUES", "JSON values"),
+        (lambda: geojson(*[{}] * MANY), "common.counts.MAX_JSON_OBJECTS", "JSON objects"),
+        (lambda: kml('<a b=""/>' * MANY), "common.xmltree.MAX_CELLS", "attributes"),
+        (lambda: "graph [" + " a [ ]" * MANY + "]", "formats.gml.MAX_CELLS", "attributes"),
+        (lambda: "from to km\n" + "aa bb 1\n" * MANY, "tables.delimited.MAX_CELLS", "words"),
+        (lambda: lengthened(b"<row/>" * MANY), "tables.xlsx.ROWS_IN_EXCEL", "rows"),
+        (lambda: lengthened(b"<c/>" * MANY), "tables.xlsx.MAX_XML_ELEMENTS", "elements"),
+    ],
+)
+def test_a_limit_is_checked_before_the_memory_is_spent(imported, monkeypatch, make, limit, noun):
+    monkeypatch.setattr(f"tplan.importers.{limit}", 1000)
+    content = make()
+    assert f"limit of 1,000 {noun}" in imported(content).refusal
+    tracemalloc.start()  # Only now, when the modules are loaded.
+    try:
+        imported(content)
+        assert tracemalloc.get_traced_memory()[1] < 3e6
+    finally:
+        tracemalloc.stop()
 
 
 def test_a_cell_merged_over_the_whole_sheet_takes_no_memory(imported):

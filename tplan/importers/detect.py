@@ -10,6 +10,7 @@ from tplan.errors import InputError
 from tplan.formats.json.source import Source
 from tplan.formats.json.syntax import MAX_NESTING
 from tplan.importers.common.archive import ZIP_MARK, unpack
+from tplan.importers.common.counts import check_json_size
 from tplan.importers.common.decoding import decode
 from tplan.importers.common.draft import Draft, check_size
 from tplan.importers.common.messages import Problems, cited, flag
@@ -164,6 +165,7 @@ def _parse_json(text: str, path: Path) -> Any:
             raise ValueError("a key is given twice")
         return by_key
 
+    check_json_size(text, str(path))
     too_deep = InputError(f"{path}: nested deeper than the limit of {MAX_NESTING} levels")
     try:
         document = json.loads(text, object_pairs_hook=unique)

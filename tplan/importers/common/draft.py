@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from tplan.errors import InputError
+from tplan.importers.common.counts import check_count
 from tplan.importers.common.options import MAX_RECORDS
 from tplan.importers.common.sheet import Sheet
 from tplan.util.text import counted
@@ -143,8 +143,7 @@ class Draft:
 
 
 def check_size(origin: str, kind: str, count: int) -> None:
-    if count > MAX_RECORDS[kind]:
-        raise InputError(f"{origin}: more than the limit of {MAX_RECORDS[kind]:,} {kind}")
+    check_count(origin, count, MAX_RECORDS[kind], kind)
 
 
 def listed_both_ways(ends: Iterable[tuple[str, str]]) -> bool:

@@ -10,10 +10,11 @@ import networkx as nx
 
 from tplan.errors import InputError
 from tplan.formats.json.syntax import MAX_NESTING
+from tplan.importers.common.counts import check_count
 from tplan.importers.common.draft import Draft, check_size
 from tplan.importers.common.geometry import forget_schematic_coordinates
 from tplan.importers.common.messages import cited, library_errors, listed
-from tplan.importers.common.options import MAX_XML_ELEMENTS, ImportOptions
+from tplan.importers.common.options import MAX_CELLS, MAX_XML_ELEMENTS, ImportOptions
 from tplan.importers.common.values import clean_name, clean_text
 from tplan.importers.formats.graph import lists_both_directions, read_graph
 
@@ -22,11 +23,13 @@ _GML_TOKEN = re.compile(
 )
 # networkx misreads a quotation mark in a comment, and an exponent without a decimal point.
 _GML_PITFALL = re.compile(r'("[^"]*")|#[^\r\n]*|(?<![\w.])(\d+)([eE][+-]?\d+)\b')
+_GML_ATTRIBUTE = re.compile(r'\w++\s*+(?:"[^"]*+"|[\w.+-]++|\[)?')
 _GML_RECORDS = {"node": "nodes", "edge": "links"}
 _GRAPHML_NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 
 
 def read_gml(text: str, origin: str, options: ImportOptions) -> Draft:
+    check_count(origin, _GML_ATTRIBUTE.finditer(text), MAX_CELLS, "attributes")
     text = _GML_PITFALL.sub(lambda m: m[1] or (f"{m[2]}.0{m[3]}" if m[2] else ""), text)
     ends: dict[str, list[str]] = {"source": [], "target": []}
     depth = 0
@@ -55,6 +58,8 @@ def read_gml(text: str, origin: str, options: ImportOptions) -> Draft:
 def read_graphml(root: Element, origin: str, options: ImportOptions) -> Draft:
     if sum(1 for _ in root.iter("graph")) != 1:
         raise InputError(f"{origin}: one graph is needed, with no groups or graphs inside it")
+    for tag, kind in _GML_RECORDS.items():
+        check_size(origin, kind, sum(1 for _ in root.iter(tag)))
     _check_node_ids(root, origin)
     _spell_out_keys(root, origin)
     _unify_directions(next(root.iter("graph")))
@@ -84,8 +89,8 @@ def _check_node_ids(root: Element, origin: str) -> None:
 def _spell_out_keys(root: Element, origin: str) -> None:
     """networkx needs a name for each key, and loses or trips over some defaults."""
     records = sum(element.tag in ("node", "edge") for element in root.iter())
-    if records * len(root.findall("key/default")) > MAX_XML_ELEMENTS:
-        raise InputError(f"{origin}: more than the limit of {MAX_XML_ELEMENTS:,} default values")
+    defaults = records * len(root.findall("key/default"))
+    check_count(origin, defaults, MAX_XML_ELEMENTS, "default values")
     for key in root.findall("key"):
         key_id, default = key.get("id", ""), key.find("default")
         if "yfiles.type" not in key.attrib:

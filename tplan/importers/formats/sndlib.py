@@ -1,11 +1,20 @@
 """SNDlib networks, in the native format and in XML. Neither gives link lengths."""
 
+import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from tplan.errors import InputError
-from tplan.importers.common.draft import Draft, DraftDemand, DraftLink, Point, place_nodes
+from tplan.importers.common.draft import (
+    Draft,
+    DraftDemand,
+    DraftLink,
+    Point,
+    check_size,
+    place_nodes,
+)
 from tplan.importers.common.messages import Problems, cited
 from tplan.importers.common.options import ImportOptions
 from tplan.importers.common.units import traffic_unit
@@ -55,6 +64,7 @@ def read_sndlib_native(text: str, origin: str, options: ImportOptions) -> Draft:
     draft = _new_draft(origin, "native")
     named = re.search(r"^# network (\S+)", text, re.MULTILINE)
     draft.name = named[1] if named else None
+    _check_sizes(text, origin)
     names = []
     points: list[Point | None] = []
     problems = Problems()
@@ -84,10 +94,18 @@ def read_sndlib_native(text: str, origin: str, options: ImportOptions) -> Draft:
     return draft
 
 
+def _check_sizes(text: str, origin: str) -> None:
+    lines: Counter[str] = Counter()
+    for section, _, _ in _section_lines(text, origin):
+        if section in _FORMS:
+            lines[section] += 1
+            check_size(origin, section.lower(), lines[section])
+
+
 def _section_lines(text: str, origin: str) -> Iterator[tuple[str, str, str]]:
     """Each line inside a section, with the section's name and the line's place."""
     section, depth = "", 0
-    for line_number, raw in enumerate(text.splitlines(), start=1):
+    for line_number, raw in enumerate(io.StringIO(text, newline=None), start=1):
         line, where = raw.partition("#")[0].strip(), f"{origin}:{line_number}"
         if not line or line.startswith(NATIVE_MARK):
             continue

@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from tplan.errors import InputError
 from tplan.importers.common.columns import meanings
+from tplan.importers.common.counts import check_count
 from tplan.importers.common.draft import (
     Draft,
     DraftLine,
@@ -56,6 +57,26 @@ def position(coordinates: object, where: str) -> Point:
     return lat, lon if abs(lon) <= 180 else (lon + 180) % 360 - 180
 
 
+def check_points(origin: str, points: Iterable[object]) -> None:
+    """Refuse too many. A reader counts them as the file has them, before it converts any."""
+    check_count(origin, points, MAX_VERTICES, "points on lines")
+
+
+def points_on_lines(geometry: object) -> Iterator[object]:
+    """Yield the points as GeoJSON has them, and leave any fault to `add_geometry`."""
+    if not isinstance(geometry, dict):
+        return
+    kind = geometry.get("type")
+    parts = geometry.get("geometries" if kind == "GeometryCollection" else "coordinates")
+    if isinstance(parts, list) and kind == "LineString":
+        yield from parts
+    for part in parts if isinstance(parts, list) else ():
+        if kind == "GeometryCollection":
+            yield from points_on_lines(part)
+        elif kind == "MultiLineString" and isinstance(part, list):
+            yield from part
+
+
 def add_geometry(feature: Feature, geometry: object) -> Feature:
     """`geometry` is as in GeoJSON. Areas are no part of a network."""
     if not isinstance(geometry, dict):
@@ -96,8 +117,6 @@ def refuse_outside_parts(
 
 
 def read_features(features: Sequence[Feature], draft: Draft, options: ImportOptions) -> Draft:
-    if sum(len(path) for each in features for path in each.paths) > MAX_VERTICES:
-        raise InputError(f"{draft.origin}: more than the limit of {MAX_VERTICES:,} points on lines")
     lines, points = [], []
     for each in features:
         if each.paths or each.is_line or (not each.point and _ends(each, options)):

@@ -8,7 +8,13 @@ from tplan.importers.common.draft import Draft
 from tplan.importers.common.messages import Problems, cited
 from tplan.importers.common.options import ImportOptions
 from tplan.importers.common.values import as_object, as_objects, clean_text
-from tplan.importers.maps.features import Feature, add_geometry, read_features
+from tplan.importers.maps.features import (
+    Feature,
+    add_geometry,
+    check_points,
+    points_on_lines,
+    read_features,
+)
 
 # WGS 84, and the datums of Europe, North America and Australia, which lie within metres of it.
 _IN_DEGREES = re.compile(r"CRS:?84|\b(?:4326|4979|4258|4269|4283|7844|4171|4674)\b")
@@ -26,9 +32,9 @@ def read_geojson(document: dict[str, Any], origin: str, options: ImportOptions) 
     check_reference_system(document.get("crs"), origin)
     features = []
     problems = Problems()
-    for at, entry in enumerate(
-        as_objects(document.get("features", [document]), f"{origin}: features")
-    ):
+    entries = as_objects(document.get("features", [document]), f"{origin}: features")
+    check_points(origin, (p for each in entries for p in points_on_lines(each.get("geometry"))))
+    for at, entry in enumerate(entries):
         with problems.gathering():
             where = f"{origin}: features[{at}]"
             properties = as_object(entry.get("properties"), where)

@@ -1,12 +1,20 @@
 """The JSON of the Open Fibre Data Standard: a package of networks, or one network."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from tplan.importers.common.draft import Draft
 from tplan.importers.common.messages import Problems, cited
 from tplan.importers.common.options import ImportOptions
 from tplan.importers.common.values import as_objects, clean_text
-from tplan.importers.maps.features import Feature, add_geometry, read_features, refuse_outside_parts
+from tplan.importers.maps.features import (
+    Feature,
+    add_geometry,
+    check_points,
+    points_on_lines,
+    read_features,
+    refuse_outside_parts,
+)
 from tplan.importers.maps.geojson import check_reference_system
 
 GEOMETRY_KEYS = {"nodes": "location", "spans": "route"}
@@ -20,6 +28,7 @@ def read_ofds(document: dict[str, Any], origin: str, options: ImportOptions) -> 
     networks = as_objects(document.get("networks", [document]), f"{origin}: networks")
     name = clean_text(networks[0].get("name")) if len(networks) == 1 else None
     draft = Draft(origin, "Open Fibre Data", name or None)
+    check_points(origin, _points(networks))
     features = []
     problems = Problems()
     for at, network in enumerate(networks):
@@ -38,6 +47,14 @@ def read_ofds(document: dict[str, Any], origin: str, options: ImportOptions) -> 
     problems.raise_any()
     refuse_outside_parts(draft, "links", _outside_parts(document, networks), options)
     return read_features(features, draft, options)
+
+
+def _points(networks: list[dict[str, Any]]) -> Iterator[object]:
+    for network in networks:
+        for kind, geometry in GEOMETRY_KEYS.items():
+            entries = network.get(kind)
+            for entry in entries if isinstance(entries, list) else ():
+                yield from points_on_lines(entry.get(geometry) if isinstance(entry, dict) else None)
 
 
 def _outside_parts(package: dict[str, Any], networks: list[dict[str, Any]]) -> list[str]:

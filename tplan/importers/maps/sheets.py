@@ -1,6 +1,7 @@
 """Tables with a geometry in each row: those of the Open Fibre Data Standard, and GIS exports."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from tplan.errors import InputError
@@ -9,7 +10,7 @@ from tplan.importers.common.messages import Problems, cited
 from tplan.importers.common.options import ImportOptions
 from tplan.importers.common.sheet import HEADER_SEARCH_ROWS, Cell, Row, Sheet
 from tplan.importers.common.values import clean_name
-from tplan.importers.maps.features import Feature, add_geometry, read_features
+from tplan.importers.maps.features import Feature, add_geometry, check_points, read_features
 from tplan.importers.tables.header import header_roles
 from tplan.importers.tables.selection import visible_rows
 from tplan.importers.tables.spreadsheet import is_wanted
@@ -50,6 +51,7 @@ def _read_sheet(sheet: Sheet, options: ImportOptions) -> Draft | None:
         draft, is_line, columns = Draft(sheet.origin, "map table"), None, dict(enumerate(names))
     else:
         return None
+    check_points(sheet.origin, _points(rows, columns))
     features = []
     problems = Problems()
     for row in visible_rows(sheet, rows, list(columns)[:1], options, draft):
@@ -87,6 +89,16 @@ def _is_drawn(header: Row, rows: list[Row], options: ImportOptions) -> bool:
         return False
     roles = header_roles(header, options)
     return not ({"from", "to", "km"} <= roles or {"lat", "lon"} <= roles)
+
+
+def _points(rows: list[Row], columns: dict[int, str]) -> Iterator[object]:
+    """Yield something for each point of the geometries, without splitting any."""
+    for row in rows:
+        for at, name in columns.items():
+            if _WELL_KNOWN_TEXT.fullmatch(text := str(row[at])):
+                yield from re.finditer("[,(](?! ?[(])", text)
+            elif name.lower() == "route/coordinates":
+                yield from re.finditer(",", text)
 
 
 def _feature(where: str, values: dict[str, Cell], is_line: bool | None) -> Feature:

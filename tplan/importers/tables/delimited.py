@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from tplan.errors import InputError
+from tplan.importers.common.counts import check_count
 from tplan.importers.common.options import MAX_CELLS, MAX_RECORDS, ImportOptions
 from tplan.importers.common.sheet import HEADER_SEARCH_ROWS, Row, Sheet
 from tplan.importers.common.values import clean_text
@@ -25,10 +26,10 @@ def read_delimited(text: str, origin: str, title: str, options: ImportOptions) -
         text, delimiter = text[hint.end() :], hint[1]
     else:
         delimiter = max(_DELIMITERS, key=lambda each: _fitness(text, each, options))
-        if _fitness(text, delimiter, options)[0] == 0 and (tabs := _spaced(text, options)):
+        if _fitness(text, delimiter, options)[0] == 0 and (tabs := _spaced(text, origin, options)):
             text, delimiter = tabs, "\t"
-    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
-        raise InputError(f"{origin}: more than the limit of {MAX_CELLS:,} cells")
+    cells = text.count(delimiter) + max(text.count("\n"), text.count("\r"))
+    check_count(origin, cells, MAX_CELLS, "cells")
     most = max(MAX_RECORDS.values())
     rows = list(islice(_rows(text, delimiter, origin), most + HEADER_SEARCH_ROWS))
     if len(rows) == most + HEADER_SEARCH_ROWS:
@@ -36,12 +37,13 @@ def read_delimited(text: str, origin: str, title: str, options: ImportOptions) -
     return Sheet(origin, title, rows, delimiter)
 
 
-def _spaced(text: str, options: ImportOptions) -> str | None:
-    """The text with tabs, if blanks part its columns. If aligned, names may hold one."""
+def _spaced(text: str, origin: str, options: ImportOptions) -> str | None:
+    """Return the text with tabs, if blanks part its columns. If aligned, names may hold one."""
     start = re.sub(r"(?m)^\s*#.*", "", text[:200_000])
     is_bare_list = options.kind in ("links", "demands") and not re.search(r"[,;|\t]", start)
     if not is_bare_list and not _has_spaced_header(start, options):
         return None
+    check_count(origin, re.finditer(r"\S+|\r\n?|\n", text), MAX_CELLS, "words and lines")
     lines = [line.strip() for line in re.sub(r" (?=[(\[])", "\u00a0", text).splitlines()]
     data = [line for line in lines[:1000] if re.search("[ \t]", line) and line[0] != "#"]
     aligned = {len(re.split(r"\t| {2,}", line)) for line in data}

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
-from tplan.errors import InputError
+from tplan.importers.common.counts import check_count
 from tplan.importers.common.draft import Draft, check_size
 from tplan.importers.common.messages import Problems, cited, listed
 from tplan.importers.common.options import MAX_CELLS, ImportOptions, TableKind
@@ -80,8 +80,7 @@ def record_table(
 ) -> Table:
     """Attributes are read as columns are. The number of each row is its place in `records`."""
     names = list(dict.fromkeys(chain.from_iterable(values for _, values in records)))
-    if len(names) * len(records) > MAX_CELLS:
-        raise InputError(f"{draft.origin}: more than the limit of {MAX_CELLS:,} attributes")
+    check_count(draft.origin, len(names) * len(records), MAX_CELLS, "attributes")
     header = Row(-1, [clean_text(name) for name in names], place=draft.origin)
     rows = [
         Row(at, [_cell(values.get(name)) for name in names], place=where)

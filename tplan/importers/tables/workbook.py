@@ -14,7 +14,7 @@ from tplan.importers.common.values import clean_text
 from tplan.importers.tables.number_formats import as_shown
 
 _MAX_SHEETS = 200
-_ROWS_IN_EXCEL = 1_048_576
+ROWS_IN_EXCEL = 1_048_576
 
 
 class RawCell(NamedTuple):
@@ -40,10 +40,10 @@ class _CellBudget:
 
     def spend(self, cells: int, row: int = 0) -> None:
         self._left -= cells
-        if self._left < 0 or row > _ROWS_IN_EXCEL:
+        if self._left < 0 or row > ROWS_IN_EXCEL:
             raise InputError(
                 f"{self._origin}: more than the limit of {MAX_CELLS:,} cells, blank ones "
-                f"included, or {_ROWS_IN_EXCEL:,} rows. Copy the tables to a new workbook."
+                f"included, or {ROWS_IN_EXCEL:,} rows. Copy the tables to a new workbook."
             )
 
 

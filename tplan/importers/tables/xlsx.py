@@ -5,17 +5,24 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
+from itertools import chain, pairwise
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
 from tplan.errors import InputError
+from tplan.importers.common.counts import check_count
+from tplan.importers.common.messages import cited
+from tplan.importers.common.options import MAX_CELLS, MAX_XML_ELEMENTS
 from tplan.importers.common.sheet import UNCALCULATED
-from tplan.importers.tables.workbook import RawCell, RawSheet
+from tplan.importers.tables.workbook import ROWS_IN_EXCEL, RawCell, RawSheet
 
 WORKBOOK_PART = "xl/workbook.xml"
 _AWAITS_CALCULATION = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
+_ROW = re.compile(rb"<(?:\w+:)?row[\s/>]")
+_ROW_OR_TEXT = re.compile(rb"<(?:\w+:)?(?:row|si)[\s/>]")
+_UNREAD_PART = re.compile("calcChain|pivotCache|externalLink|comments|drawings|charts")
 _TRUE = ("1", "true")
 _BLANK = RawCell(None)
 
@@ -36,6 +43,9 @@ def xlsx_sheets(content: bytes, parts: Mapping[str, bytes], origin: str) -> Iter
 
     if any(b"<!ENTITY" in body.replace(b"\0", b"") for body in parts.values()):
         raise InputError(f"{origin}: declares XML entities, which no spreadsheet writes")
+    for name, body in parts.items():
+        if not _UNREAD_PART.search(name):
+            _check_part(body, f"{origin}, part {cited(name)}")
     book: Any = openpyxl.load_workbook(
         io.BytesIO(content), read_only=True, data_only=True, keep_links=False, rich_text=True
     )
@@ -52,6 +62,18 @@ def xlsx_sheets(content: bytes, parts: Mapping[str, bytes], origin: str) -> Iter
             rows = _rows(sheet, layout.rich_texts | dict.fromkeys(uncalculated, UNCALCULATED))
             hidden = sheet.sheet_state != "visible"
             yield RawSheet(sheet.title, hidden, rows, layout.hidden_rows, layout.merged)
+
+
+def _check_part(xml: bytes, origin: str) -> None:
+    """Count what openpyxl would hold. It reads rows and texts one by one, and all else whole."""
+    if xml.count(b"<") <= min(MAX_XML_ELEMENTS, ROWS_IN_EXCEL):
+        return
+    check_count(origin, _ROW.finditer(xml), ROWS_IN_EXCEL, "rows")
+    check_count(origin, _ROW_OR_TEXT.finditer(xml), MAX_CELLS, "texts")
+    starts = (found.start() for found in _ROW_OR_TEXT.finditer(xml))
+    for start, end in pairwise(chain([0], starts, [len(xml)])):
+        elements = xml.count(b"<", start, end) - xml.count(b"</", start, end)
+        check_count(origin, elements, MAX_XML_ELEMENTS, "elements")
 
 
 def _rows(sheet: Any, replaced: Mapping[str, object]) -> Iterator[list[RawCell]]:
