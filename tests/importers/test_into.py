@@ -39,6 +39,16 @@ def test_demands_alone_replace_only_the_demands(into):
     assert "installed plan was not opened" in result.said
 
 
+@pytest.mark.parametrize("name", ["New\u00a0York", "7.0"])
+@pytest.mark.parametrize("rows", ["from,to,km\n{},B,9\n", "from,to,count\n{},B,2\n"])
+def test_a_name_that_an_import_would_tidy_is_still_the_specs_node(into, name, rows):
+    text = json.dumps(SPEC).replace('"A"', json.dumps(name))
+    Path("spec.json").write_text(text)
+    spec = into(rows.format(name)).spec
+    assert spec["network"]["nodes"][0] == json.loads(text)["network"]["nodes"][0]
+    assert (spec["network"]["links"][0]["from"], spec["demands"][0]["from"]) == (name, name)
+
+
 def test_links_keep_what_the_file_leaves_unsaid(into):
     result = into("from,to,km\nB,A,9\nA,D,4\n")
     assert result.spec["network"] == {

@@ -19,7 +19,7 @@ from tplan.importers.assembly.limits import resolve_avoided
 from tplan.importers.assembly.lines import join_lines
 from tplan.importers.assembly.links import link_entries, two_way_links
 from tplan.importers.assembly.mesh import full_mesh, thinned_mesh
-from tplan.importers.assembly.names import rename_nodes, unify_risk_groups
+from tplan.importers.assembly.names import rename_nodes, spell_as_in_spec, unify_risk_groups
 from tplan.importers.assembly.nodes import (
     add_link_ends,
     declared_nodes,
@@ -66,9 +66,10 @@ def assemble(
     _require_content(drafts, base, options)
     document = {**base, "network": dict(base["network"])}
     rename_nodes(drafts, options)
+    earlier = {_draft_node(entry).name for entry in base["network"]["nodes"]}
+    spell_as_in_spec(drafts, earlier)
     nodes = _nodes(drafts, base, options, notes)
     resolve_ends(drafts, nodes, notes)
-    earlier = {_draft_node(entry).name for entry in base["network"]["nodes"]}
     if any(draft.links for draft in drafts):
         drop_headings(drafts, nodes, earlier, notes)
     check_doubts(drafts, nodes, earlier, options, notes)

@@ -9,6 +9,7 @@ from tplan.errors import InputError
 from tplan.importers.common.draft import Draft, DraftDemand, DraftLink, DraftNode
 from tplan.importers.common.messages import Problems, cited, flag, listed
 from tplan.importers.common.options import ImportOptions
+from tplan.importers.common.values import clean_name
 from tplan.importers.common.vocabulary import folded, words_of
 
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
@@ -49,6 +50,21 @@ def rename_nodes(drafts: Sequence[Draft], options: ImportOptions) -> None:
             entry.target = meant.get(entry.target.casefold(), entry.target)
     for name, other in unused.items():
         raise InputError(f"{flag('same', name, other)}: no file has the name {cited(name)}")
+
+
+def spell_as_in_spec(drafts: Sequence[Draft], earlier: set[str]) -> None:
+    """Undo the tidying of a name, such as of a no-break space, that the spec has untidied."""
+    uses = Counter(map(clean_name, earlier))
+    own = {tidy: name for name in earlier if uses[tidy := clean_name(name)] == 1 and tidy != name}
+    for draft in drafts if own else ():
+        ends = (end for line in draft.lines for end in line.ends or ())
+        for node in (*draft.nodes, *ends):
+            node.name = own.get(node.name, node.name)
+            node.aliases = [own.get(alias, alias) for alias in node.aliases]
+        entries: list[DraftLink | DraftDemand] = [*draft.links, *draft.demands]
+        for entry in entries:
+            entry.source = own.get(entry.source, entry.source)
+            entry.target = own.get(entry.target, entry.target)
 
 
 def check_alike_names(
