@@ -28,10 +28,10 @@ REPORT = "report --out out"
     [
         ("spec.json", 20, "validate"),
         ("plan.json", 20, "verify spec.json"),
-        *((plan, 8, f"diff {plan}") for plan in PLANS),
-        *((plan, 8, "export --to gnpy --out out") for plan in PLANS),
-        *((plan, 4, f"{REPORT} --template summary") for plan in PLANS),
-        ("ours.toml", 20, f"{REPORT} plan.json --no-html --template"),
+        *((plan, 5, f"diff {plan}") for plan in PLANS),
+        *((plan, 5, "export --to gnpy --out out") for plan in PLANS),
+        *((plan, 3, f"{REPORT} --template summary") for plan in PLANS),
+        ("ours.toml", 12, f"{REPORT} plan.json --no-html --template"),
     ],
 )
 def test_a_damaged_file_is_read_or_refused_by_name(

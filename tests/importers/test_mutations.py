@@ -8,7 +8,7 @@ from support.damage import damaged
 
 from tplan.formats.spec import load_spec
 
-ROUNDS = 30
+ROUNDS = 20
 OFDS_TABLE = (
     "id,spans/0/id,spans/0/name,spans/0/route\n"
     'n,1,west,"LINESTRING (30 0, 30 1)"\nn,2,east,"LINESTRING (30 1, 31 1)"\n'

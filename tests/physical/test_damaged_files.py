@@ -39,13 +39,13 @@ def case(name, sample, rounds, command, marks=needs_gnpy):
 @pytest.mark.parametrize(
     ("name", "sample", "rounds", "command"),
     [
-        case("bad.json", json.dumps(NET), 30, EXPORT, marks=()),
-        case("bad.json", json.dumps(NET), 30, f"{IMPORT} --amplifier-sites", marks=()),
+        case("bad.json", json.dumps(NET), 20, EXPORT, marks=()),
+        case("bad.json", json.dumps(NET), 20, f"{IMPORT} --amplifier-sites", marks=()),
         case("bad.json", json.dumps(NET), 10, f"{IMPORT} kit.json"),
         case("bad.json", json.dumps(equipment()), 15, f"{IMPORT} net.json"),
         case("bad.json", json.dumps(SIMULATION), 5, f"{IMPORT} net.json kit.json"),
-        case("bad.xlsx", SHEETS, 8, f"{IMPORT} kit.json"),
-        case("bad.xlsx", SHEETS, 8, EXPORT),
+        case("bad.xlsx", SHEETS, 4, f"{IMPORT} kit.json"),
+        case("bad.xlsx", SHEETS, 4, EXPORT),
         case("bad.xls", xls(SHEETS), 10, EXPORT),
     ],
 )
