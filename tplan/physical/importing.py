@@ -11,15 +11,9 @@ from tplan.errors import InputError
 from tplan.importers.assembly.noise import Measured
 from tplan.importers.common.draft import Draft
 from tplan.model import Network
-from tplan.physical.files import (
-    JSON_FORMAT,
-    WORKBOOK_FORMAT,
-    EquipmentFiles,
-    json_object_in,
-    read_topology,
-    require_gnpy,
-)
+from tplan.physical.files import EquipmentFiles, json_object_in, require_gnpy
 from tplan.physical.huts import huts_among, split_links
+from tplan.physical.topology_file import JSON_FORMAT, WORKBOOK_FORMAT, read_topology
 
 _FOR_EQUIPMENT = {
     "transceivers": "--transceiver",
@@ -111,7 +105,8 @@ class PhysicalLayer:
                 "their spans. Add the equipment file to the command."
             )
         path = Path(self._topologies[0].origin)
-        lines = read_topology(path, [], self._options.encoding).lines_of(network.links)
+        topology = read_topology(path, network.node_by_id, [], self._options.encoding)
+        lines = topology.lines_of(network.links)
         pairs = {
             link: (lines[link.id, link.source], lines[link.id, link.target])
             for link in network.links
