@@ -15,6 +15,8 @@ export function overview() {
       h("h2", { tabindex: -1 }, content.headline),
       content.grounds && h("p", content.grounds),
     ),
+    content.warning && h("p.caution", content.warning),
+    content.costScope && h("p.note", content.costScope),
     content.certainty && h("p.note", content.certainty),
     h("h3.design", design.label),
     plan ? [figures(design), lists(plan)] : h("p.caution", design.reason),

@@ -6,20 +6,16 @@ import { inPortions } from "./parts.js";
 import { content } from "./plan.js";
 import { between, channelName, number, say } from "./words.js";
 
-const { grid, settings, typeColors } = content;
+const { grid, looks, settings } = content;
 const WAVELENGTHS_A_ROW = 20;
 const GHZ_A_ROW = 1200;
 const LANE = 20;
 const MOST_EMPTY_LANES = 4;
 const MOST_ROWS = 24; // Beyond that, empty rows are left out.
 
-const used = [...new Set(content.stretches.setting)].sort((a, b) => a - b);
-
-/** A letter and a colour for each mode, the same on every link. Few types keep their own. */
+/** A mode's letter and its type's colour, as in the PDF. */
 function lookOf(setting) {
-  const at = settings.length > typeColors.length ? used.indexOf(setting) : setting;
-  const background = typeColors[at % typeColors.length];
-  const letter = String.fromCharCode(97 + (at % 26)) + (Math.floor(at / 26) || "");
+  const [letter, background] = looks[setting];
   return { letter, style: { background, color: inkOn(background) } };
 }
 
@@ -57,7 +53,7 @@ export function spectrumOf(link, channels, plan) {
     h("div.spectrum", bands.map(drawBand)),
     h(
       "ul.keys",
-      used.filter((each) => modes.has(each)).map((each) => h("li", modeChip(each), settings[each])),
+      [...modes].sort((a, b) => a - b).map((each) => h("li", modeChip(each), settings[each])),
       occupied.length > 0 && h("li", h("i.chip.occupied"), say("spectrum.occupied")),
       h("li", h("i.chip.free"), say("spectrum.free")),
     ),

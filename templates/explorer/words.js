@@ -12,10 +12,10 @@ export function say(phrase, values = {}) {
   );
 }
 
-/** Without `places`, with the decimals that it has. */
+/** Without `places`, with the decimals that it has. What rounds to zero has no sign. */
 export function number(value, places) {
   const digits = places === undefined ? String(Number(value.toFixed(6))) : value.toFixed(places);
-  const [whole, fraction] = digits.split(".");
+  const [whole, fraction] = digits.replace(/^-(?=[0.]*$)/, "").split(".");
   const grouped = whole.replace(/\B(?=(\d{3})+$)/g, () => thousands);
   return fraction ? grouped + decimal + fraction : grouped;
 }

@@ -1,11 +1,23 @@
 """Reports on modes, a flexible grid and named designs."""
 
 import io
+from copy import deepcopy
 from dataclasses import replace
 
 import pytest
+from pypdf import PdfReader
+from reportlab.lib.colors import HexColor
+from reportlab.lib.rl_accel import fp_str
 from rich.console import Console
-from support.report_plans import line_spec, pages_of, pdf_of, with_bound, without_plan
+from support.report_plans import (
+    line_spec,
+    pages_of,
+    pdf_of,
+    restated,
+    rows,
+    with_bound,
+    without_plan,
+)
 
 from tplan.analysis.comparison import Comparison
 from tplan.analysis.links import first_to_fill
@@ -13,7 +25,10 @@ from tplan.cli import main
 from tplan.formats.spec import load_spec, parse_spec
 from tplan.model import Design, Lightpath, Plan, Segment
 from tplan.report.data.tables import data_tables
+from tplan.report.explorer.content import page_content
 from tplan.report.terminal.plan import print_plan
+from tplan.report.words.template import load_template
+from tplan.report.words.wording import Wording
 
 LONG = "400G-long-haul-and-metro-and-more-only"
 
@@ -70,8 +85,37 @@ def test_a_links_spectrum_adds_up_over_its_pairs():
     spectrum = load.spectrum
     assert (spectrum.total_ghz, spectrum.occupied_ghz, spectrum.lit_ghz) == (800, 200, 250)
     assert (spectrum.free_ghz, spectrum.widest_gap_ghz, spectrum.stranded_ghz) == (350, 200, 25)
-    assert (load.link.id, load.headroom) == ("A--B", pytest.approx(1.4))
+    assert (load.link.id, load.headroom) == ("A--B", pytest.approx(1.3))
     assert len(spectrum.pairs()) == 2
+
+
+def test_gaps_too_narrow_for_a_channel_are_no_room_to_grow():
+    plan = flex_plan()
+    document = deepcopy(dict(plan.spec.document))
+    taken = [(193.0, 193.4), (193.3, 193.4)]
+    document["network"]["links"][0]["occupied"] = [{"from_thz": a, "to_thz": b} for a, b in taken]
+    plan = replace(plan, spec=parse_spec(document))
+    assert rows(plan, "Links", "Free GHz", "Room to grow %")[0] == (50, 0)
+    first, *others = pages_of(pdf_of(plan))
+    assert "A – B is 94% full, with no room for another channel" in first
+    assert "A – B has no room for another channel" in " ".join(others)
+    assert "room for an estimated" not in " ".join([first, *others])
+
+
+def test_a_mode_has_one_letter_and_its_types_colour_in_the_pdf_and_the_explorer():
+    plan = flex_plan()
+    plan = restated(plan, LONG, cost=30, lower_bound=30)
+    template, comparison = load_template(), Comparison(plan)
+    content = page_content(comparison, Wording.for_plan(template, comparison))
+    zr, big = template.type_colors[:2]
+    assert content["looks"] == [["a", zr], ["b", zr], ["c", big], ["d", big]]
+    pdf = pdf_of(plan)
+    drawing = next(
+        n for n, page in enumerate(pages_of(pdf)) if "c: big (fast) d: big (far)" in page
+    )
+    fills = PdfReader(io.BytesIO(pdf)).pages[drawing].get_contents().get_data().decode()
+    assert f"{fp_str(*HexColor(big).rgb())} rg" in fills
+    assert f"{fp_str(*HexColor(zr).rgb())} rg" not in fills
 
 
 def test_lightpaths_no_longer_demanded_take_room_and_do_not_grow():
@@ -79,7 +123,7 @@ def test_lightpaths_no_longer_demanded_take_room_and_do_not_grow():
     first, *rest = plan.designs[0].lightpaths
     paths = (replace(first, installed=True, undemanded=True), *rest)
     best = Comparison(replace(plan, designs=(replace(plan.designs[0], lightpaths=paths),))).best
-    assert (best.loads[0].headroom, best.new_gbps) == (2, 1200)
+    assert (best.loads[0].headroom, best.new_gbps) == (325 / 175, 1200)
 
 
 def test_the_tables_give_each_channels_place_and_each_modes_reach():
@@ -107,7 +151,7 @@ def test_the_pdf_claims_only_what_was_compared():
     text = " ".join(pages_of(pdf_of(flex_plan())))
     assert "None of these designs has a cheaper plan" in text
     assert "no cheaper plan exists" not in text.lower()
-    for expected in ("A – B fills first", "estimated 140% more", "zr (far)", "band L from 190"):
+    for expected in ("A – B fills first", "estimated 130% more", "zr (far)", "band L from 190"):
         assert expected in text
 
 

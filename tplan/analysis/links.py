@@ -8,6 +8,9 @@ from tplan.analysis.bundles import Bundle
 from tplan.analysis.spectrum import LinkSpectrum, link_spectra
 from tplan.model import Link, Spec
 
+_HIGH_FILL = 0.8
+_LOW_HEADROOM = 0.25
+
 
 @dataclass(frozen=True, slots=True)
 class LinkLoad:
@@ -42,16 +45,22 @@ class LinkLoad:
 
     @property
     def headroom(self) -> float | None:
-        """The share by which its demanded channels can multiply before nothing is free.
+        """Give the share by which its demanded channels can multiply before no more fit.
 
-        None without a limit or without such channels. Gaps count however narrow they are.
+        None without a limit or without such channels. Gaps too narrow for a channel do not count.
         """
         free, growing = (
-            (self.spectrum.free_ghz, self.spectrum.demanded_ghz)
+            (self.spectrum.usable_ghz, self.spectrum.demanded_ghz)
             if self.spectrum
             else (self.spare, self.channels - self.undemanded)
         )
         return free / growing if free is not None and growing else None
+
+    @property
+    def is_nearly_full(self) -> bool:
+        if (headroom := self.headroom) is None:
+            return False
+        return headroom <= _LOW_HEADROOM or (self.fill or 0) >= _HIGH_FILL
 
 
 def link_loads(

@@ -69,11 +69,15 @@ class LinkSpectrum:
         """The widest channel that this link alone could still take."""
         return max(map(len, _runs(self._free)), default=0) * self.grid.step_ghz
 
+    @cached_property
+    def usable_ghz(self) -> float:
+        """Add up the free gaps that could take the narrowest channel that the link carries."""
+        narrowest = min((len(block.slots) for block in self.channels), default=0)
+        return self._ghz(gap for gap in _layers(self._free) if len(gap) >= narrowest)
+
     @property
     def stranded_ghz(self) -> float:
-        """Free, but in gaps narrower than any channel that the link carries."""
-        narrowest = min((len(block.slots) for block in self.channels), default=0)
-        return self._ghz(gap for gap in _layers(self._free) if len(gap) < narrowest)
+        return self.free_ghz - self.usable_ghz
 
     def occupied(self) -> list[range]:
         """The slots that others have, each stretch on one fibre pair."""

@@ -57,12 +57,14 @@ def _check_sweeps(spec: Spec, source: Source) -> None:
 
 
 def _contents(spec: Spec) -> str:
+    unit = "service" if spec.grooming else "lightpath"
     parts = [
         counted(len(spec.network.nodes), "node"),
         counted(len(spec.network.links), "link"),
         counted(len(spec.transponders), "transponder type"),
-        counted(sum(demand.count for demand in spec.demands), "lightpath"),
+        counted(sum(demand.count for demand in spec.demands), unit),
     ]
     if spec.installed:
-        parts.append(f"{len(spec.installed):,} installed")
+        groomed = counted(len(spec.installed), "installed lightpath")
+        parts.append(groomed if spec.grooming else f"{len(spec.installed):,} installed")
     return ", ".join(parts)

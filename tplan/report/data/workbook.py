@@ -10,6 +10,8 @@ from tplan.analysis.inputs import spec_hash
 from tplan.report.data.columns import Cell, batches
 from tplan.report.data.tables import DataTable
 from tplan.report.data.xlsx import write_xlsx
+from tplan.report.words.cautions import capacity_warnings, cost_scope
+from tplan.report.words.description import description
 from tplan.report.words.template import Template
 from tplan.report.words.verdict import Verdict
 from tplan.report.words.wording import Wording
@@ -62,8 +64,10 @@ def _about(comparison: Comparison, template: Template) -> DataTable:
         break_even = words.say("tolerance.price", design=words.cited(best.name))
     rows = [
         ("Spec", spec.name),
-        ("Description", spec.description),
+        ("Description", description(spec, words)),
         ("Recommendation", " ".join([verdict.headline(), *verdict.grounds()])),
+        ("Warning", " ".join(capacity_warnings(comparison, words))),
+        ("Cost", cost_scope(comparison, words)),
         ("Certainty", " ".join(verdict.certainty())),
         ("Break-even", break_even),
         ("Currency", spec.currency),

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 from tplan.analysis.margins import segment_noise
 from tplan.analysis.reach import segment_length
+from tplan.analysis.spectrum import Setting
 from tplan.model import Avoid, Chain, Demand, Lightpath, Segment, Service, Spec
 from tplan.report.explorer.packing import Json, brief, columns, distinct_names
 from tplan.report.words.wording import Wording, rounded, shorten
@@ -19,7 +20,9 @@ class Catalogue:
         self.nodes = {node.id: number for number, node in enumerate(spec.network.nodes)}
         self.links = {link.id: number for number, link in enumerate(spec.network.links)}
         self.types = {kind.name: number for number, kind in enumerate(spec.transponders)}
-        settings = ((kind.name, mode.name) for kind in spec.transponders for mode in kind.modes)
+        settings = (
+            Setting(kind.name, mode.name) for kind in spec.transponders for mode in kind.modes
+        )
         self.settings = {setting: number for number, setting in enumerate(settings)}
         self._stretch_numbers: dict[Hashable, int] = {}
         self._stretches: list[Segment] = []
@@ -55,7 +58,7 @@ class Catalogue:
             ),
             start=lambda r: self.nodes[r[0].route[0]],
             links=lambda r: list(map(self.links.__getitem__, r[0].links)),
-            setting=lambda r: self.settings[r[0].transponder, r[0].mode],
+            setting=lambda r: self.settings[Setting(r[0].transponder, r[0].mode)],
             ghz=lambda r: r[0].ghz,
             km=lambda r: brief(r[1].km, 3),
             marginKm=lambda r: r[1].margin_km and int(r[1].margin_km + 1e-6),

@@ -14,7 +14,9 @@ from tplan.report.explorer.geometry import geometry
 from tplan.report.explorer.packing import Json, columns, distinct_names
 from tplan.report.explorer.standings import standings
 from tplan.report.explorer.traffic import traffic
-from tplan.report.shades import Shade, type_shades
+from tplan.report.shades import Shade, mode_looks, type_shades
+from tplan.report.words.cautions import capacity_warnings, cost_scope
+from tplan.report.words.description import description
 from tplan.report.words.verdict import Verdict
 from tplan.report.words.wording import Wording, shorten
 from tplan.util.text import printable
@@ -22,7 +24,7 @@ from tplan.util.text import printable
 
 def page_content(comparison: Comparison, words: Wording) -> Json:
     spec, template = comparison.spec, words.template
-    catalogue, shades = Catalogue(spec), type_shades(comparison, words)
+    catalogue, shades = Catalogue(spec), type_shades(spec, comparison.ranked, words)
     plans = [
         traffic(figures, catalogue) | equipment(figures, catalogue, shades, words)
         for figures in comparison.distinct
@@ -32,7 +34,7 @@ def page_content(comparison: Comparison, words: Wording) -> Json:
     worded = {
         **_summary(comparison, words),
         **_network(catalogue, words),
-        **_transponders(catalogue, shades, words),
+        **_transponders(comparison, catalogue, shades, words),
         "designs": standings(comparison, shades, words),
     }
     return {
@@ -42,7 +44,6 @@ def page_content(comparison: Comparison, words: Wording) -> Json:
         "thousands": template.thousands,
         "decimal": template.decimal,
         "colors": template.colors,
-        "typeColors": template.type_colors,
         "groomed": bool(spec.grooming),
         "growth": comparison.is_growth,
         "map": geometry(spec.network, words),
@@ -59,9 +60,11 @@ def _summary(comparison: Comparison, words: Wording) -> Json:
     footer += [say("common.footer_scope")] * comparison.shortest_routes_only
     reserve = spec.reach.margin_db
     return {
-        "description": spec.description,
+        "description": description(spec, words),
         "headline": verdict.headline(),
         "grounds": " ".join(verdict.grounds()),
+        "warning": " ".join(capacity_warnings(comparison, words)),
+        "costScope": cost_scope(comparison, words),
         "certainty": " ".join(verdict.certainty()),
         "reserve": say("margins.reserve", reserve=words.exact_db(reserve), count=int(reserve > 0)),
         "costHeading": words.cost_heading(),
@@ -130,11 +133,15 @@ def _grid(grid: Spectrum) -> Json:
     return {"stepGhz": grid.step_ghz, "bands": bands}
 
 
-def _transponders(catalogue: Catalogue, shades: Sequence[Shade], words: Wording) -> Json:
+def _transponders(
+    comparison: Comparison, catalogue: Catalogue, shades: Sequence[Shade], words: Wording
+) -> Json:
+    looks = mode_looks(comparison, shades)
     return {
         "shades": [{"label": shade.label, "color": shade.color} for shade in shades],
         "types": list(map(shorten, catalogue.types)),
         "settings": [words.setting(*setting) for setting in catalogue.settings],
+        "looks": [looks.get(setting) for setting in catalogue.settings],
     }
 
 

@@ -21,6 +21,7 @@ from tplan.report.pdf.sections.services import latency, services
 from tplan.report.pdf.sections.summary import summary, title_block
 from tplan.report.pdf.sections.sweeps import Study
 from tplan.report.pdf.sections.tolerance import tolerance
+from tplan.report.shades import type_shades
 from tplan.report.words.template import Template
 from tplan.report.words.wording import Wording, shorten
 from tplan.version import __version__
@@ -28,7 +29,8 @@ from tplan.version import __version__
 
 def _sweeps(report: Report) -> list[Flowable]:
     plan = report.comparison.plan
-    studies = (Study(report.kit, plan.spec, result) for result in plan.sweeps if result.points)
+    results = (result for result in plan.sweeps if result.points)
+    studies = (Study(report.kit, plan.spec, result, report.shades) for result in results)
     return [part for study in studies for part in study.content(most_charts=4, most_points=25)]
 
 
@@ -58,19 +60,20 @@ def plan_pdf(comparison: Comparison, template: Template) -> bytes:
     for section in template.sections:
         if section == "summary" and story:
             story.append(PageBreak())
-        story += SECTIONS[section](report)
+        content = SECTIONS[section](report)
+        story = kit.joined(story, content) if section == "glossary" else story + content
     if not story:  # Every section asked for is empty, as "bill" is when no design has a plan.
         story = summary(report)
     elif template.sections[0] != "summary":
-        story[:0] = title_block(kit, spec.name, spec.description)
+        story[:0] = title_block(kit, spec)
     version, scoped = comparison.plan.tplan_version, comparison.shortest_routes_only
     return _publish(kit, story, spec, "common.label", version, scoped)
 
 
 def sweep_pdf(spec: Spec, result: SweepResult, template: Template) -> bytes:
     kit = Kit(Wording.for_costs(template, spec, ()))
-    study = Study(kit, spec, result)
-    story = title_block(kit, spec.name, spec.description)
+    study = Study(kit, spec, result, type_shades(spec, (), kit.words))
+    story = title_block(kit, spec)
     if result.points:
         story += study.content(most_charts=24)
     return _publish(kit, story, spec, "sweeps.label", __version__, study.shortest_routes_only)

@@ -31,4 +31,4 @@ class Report:
 
     @cached_property
     def shades(self) -> list[Shade]:
-        return type_shades(self.comparison, self.words)
+        return type_shades(self.comparison.spec, self.comparison.ranked, self.words)

@@ -15,6 +15,7 @@ from tplan.analysis.failures import worst_first
 from tplan.model import Design, Plan
 from tplan.model.costs import ItemKind
 from tplan.report.terminal.widths import fitted
+from tplan.report.words.cautions import capacity_warnings, cost_scope
 from tplan.report.words.template import load_template
 from tplan.report.words.verdict import Verdict
 from tplan.report.words.wording import Wording, shorten
@@ -63,8 +64,13 @@ def print_plan(plan: Plan, console: Console) -> None:
             _price_lines(verdict),
         )
     _print(console, _text(verdict.headline(), "bold green" if best else "bold red"), gap=False)
-    paragraphs = filter(None, (" ".join(verdict.grounds()), " ".join(verdict.certainty())))
-    _print(console, Text("\n").join(map(_text, paragraphs)))
+    paragraphs = [
+        _text(" ".join(verdict.grounds())),
+        _text(" ".join(capacity_warnings(comparison, words)), "bold yellow"),
+        _text(cost_scope(comparison, words)),
+        _text(" ".join(verdict.certainty())),
+    ]
+    _print(console, Text("\n").join(filter(None, paragraphs)))
 
 
 def _shown_designs(comparison: Comparison) -> Sequence[Design]:

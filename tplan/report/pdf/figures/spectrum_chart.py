@@ -4,17 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import groupby
-from string import ascii_lowercase
+from itertools import pairwise
 
-from reportlab.lib.colors import Color, HexColor, white
+from reportlab.lib.colors import HexColor, white
 from reportlab.platypus import Flowable
 
 from tplan.analysis.spectrum import Block, LinkSpectrum, Setting
 from tplan.model import Band, Spectrum
 from tplan.report.pdf.context import Report
 from tplan.report.pdf.figures.sweep_chart import ticks
-from tplan.report.pdf.layout.canvas import Figure, Key, Pen, fit, legend, swatch
+from tplan.report.pdf.layout.canvas import Figure, Key, Pen, fit, ink_on, legend, swatch
+from tplan.report.shades import Look, mode_looks
 
 MOST_PAIRS = 4
 _BAR, _LETTERS, _AXIS, _BAND_GAP, _SIZE = 12, 9, 13, 14, 7
@@ -22,10 +22,7 @@ _BAR, _LETTERS, _AXIS, _BAND_GAP, _SIZE = 12, 9, 13, 14, 7
 
 @dataclass(frozen=True)
 class SpectrumChart:
-    """Letters tell the modes apart, and hatching what is occupied, where colours do not.
-
-    The letters are small ones, since capitals name the bands.
-    """
+    """Colours tell the types apart, letters the modes, and hatching what is occupied."""
 
     report: Report
     grid: Spectrum
@@ -34,7 +31,7 @@ class SpectrumChart:
     def key(self) -> Flowable:
         kit, words = self.report.kit, self.report.words
         keys = [
-            Key(f"{letter}: {words.setting(*setting)}", swatch(color))
+            Key(f"{letter}: {words.setting(*setting)}", swatch(HexColor(color)))
             for setting, (letter, color) in self._looks.items()
         ]
 
@@ -61,20 +58,10 @@ class SpectrumChart:
         return Figure(self.report.kit.fonts, _AXIS + count * (_BAR + _LETTERS), paint)
 
     @cached_property
-    def _looks(self) -> dict[Setting, tuple[str, Color]]:
+    def _looks(self) -> dict[Setting, Look]:
         drawn = {block.setting for spectrum in self.spectra for block in spectrum.channels}
-        types, colors = (
-            self.report.comparison.spec.transponders,
-            self.report.kit.template.type_colors,
-        )
-        settings = (Setting(kind.name, mode.name) for kind in types for mode in kind.modes)
-        return {
-            setting: (
-                f"{ascii_lowercase[n % 26]}{n // 26 or ''}",
-                HexColor(colors[n % len(colors)]),
-            )
-            for n, setting in enumerate(filter(drawn.__contains__, settings))
-        }
+        looks = mode_looks(self.report.comparison, self.report.shades)
+        return {setting: look for setting, look in looks.items() if setting in drawn}
 
     @cached_property
     def _gap(self) -> float:
@@ -98,9 +85,9 @@ class SpectrumChart:
             if block.setting is None:
                 self._hatch(pen, x, y, width, _BAR)
             else:
-                pen.box(x, y, width, _BAR, self._looks[block.setting][1])
+                pen.box(x, y, width, _BAR, HexColor(self._looks[block.setting].color))
                 pen.line([(x, y), (x, y + _BAR)], white, min(0.5, width / 5))
-        self._letters(pen, blocks, y + _BAR + 1.5)
+        self._letters(pen, blocks, y)
         for band, slots in self.grid.slots_of.items():
             x, width = self._place(slots)
             if band in spectrum.bands:
@@ -110,19 +97,20 @@ class SpectrumChart:
                 pen.text(x + width / 2, y + 3.5, text, _SIZE, kit.color("muted"), align="centre")
 
     def _letters(self, pen: Pen, blocks: Sequence[Block], y: float) -> None:
-        """Over the first channel of each run of one mode, and after a gap."""
+        """Letter the first channel of each run of one mode: above it, or inside if crowded."""
         kit, reached = self.report.kit, -math.inf
-        for setting, run in groupby(blocks, key=lambda block: block.setting):
-            end = None
-            for block in run if setting else ():
-                if setting and block.slots.start != end:
-                    (x, width), letter = self._place(block.slots), self._looks[setting][0]
-                    room = kit.fonts.width(letter, _SIZE)
-                    left = max(x + (width - room) / 2, reached)
-                    if left < x + width:
-                        pen.text(left, y, letter, _SIZE, kit.color("text"))
-                        reached = left + room
-                end = block.slots.stop
+        for before, block in pairwise([Block(range(0), None), *blocks]):
+            runs_on = before.setting == block.setting and before.slots.stop == block.slots.start
+            if block.setting is None or runs_on:
+                continue
+            (x, width), (letter, color) = self._place(block.slots), self._looks[block.setting]
+            room = kit.fonts.width(letter, _SIZE)
+            left = max(x + (width - room) / 2, reached)
+            if left < x + width:
+                pen.text(left, y + _BAR + 1.5, letter, _SIZE, kit.color("text"))
+                reached = left + room
+            else:
+                pen.text(x, y + 3.5, letter, _SIZE, ink_on(HexColor(color)))
 
     def _axis(self, pen: Pen, band: Band) -> None:
         kit, muted = self.report.kit, self.report.kit.color("muted")

@@ -10,7 +10,15 @@ from reportlab.lib.colors import Color, HexColor
 from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Paragraph, Table, TableStyle
+from reportlab.platypus import (
+    CondPageBreak,
+    Flowable,
+    KeepTogether,
+    PageBreak,
+    Paragraph,
+    Table,
+    TableStyle,
+)
 
 from tplan.report.pdf.layout.canvas import Figure, Pen
 from tplan.report.pdf.layout.fonts import Fonts
@@ -20,6 +28,8 @@ from tplan.util.text import printable
 
 SIDE_MARGIN, TOP_MARGIN, BOTTOM_MARGIN = 50, 58, 52
 GUTTER = 16
+_CARRIED_OVER = 120
+"""The least height of a long table that goes on to a new page with what must follow it."""
 
 
 class Bookmark(Flowable):
@@ -111,6 +121,23 @@ class Kit:
     def section(self, content: list[Flowable], rows: int) -> list[Flowable]:
         """Keeps a short table on one page. A long one may break, but not right at its start."""
         return [KeepTogether(content)] if rows <= 12 else [CondPageBreak(170), *content]
+
+    def joined(self, story: list[Flowable], closing: list[Flowable]) -> list[Flowable]:
+        """Add `closing` so that, if it needs a new page, the end of the story moves with it."""
+        kept, moved = story[:-1], story[-1:]
+        if not story or isinstance(story[-1], PageBreak):
+            return [*story, KeepTogether(closing)]
+        if isinstance(moved[0], Paragraph) and kept:  # A footnote stays with its table.
+            moved.insert(0, kept.pop())
+        first = moved[0]
+        if isinstance(first, KeepTogether):
+            moved[:1] = first._content  # type: ignore[attr-defined]
+        elif isinstance(first, Table) and not first.repeatRows:
+            _, height = first.wrap(self.width, math.inf)
+            if len(parts := first.split(self.width, height - _CARRIED_OVER)) == 2:
+                kept.append(parts[0])
+                moved[0] = parts[1]
+        return [*kept, KeepTogether([*moved, *closing])]
 
     def on_one_page(self, content: Callable[[], Sequence[Flowable]]) -> Figure:
         """Set smaller if it must be. Tables keep their first widths, so each try starts anew."""

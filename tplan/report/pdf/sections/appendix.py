@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
+from reportlab.platypus import CondPageBreak, Flowable
 
 from tplan.analysis.inputs import InputTotals, input_totals, spec_hash
 from tplan.model import IMPAIRMENTS, Mode, Spec, Spectrum, Transponder
 from tplan.report.pdf.context import Report
 from tplan.report.pdf.layout.table import Cell, text_table
+from tplan.report.words.description import description
 from tplan.report.words.wording import Wording, shorten
 
 _TERMS = ("transponder", "reach", "site", "rack", "lightpath", "segment", "wavelength", "design")
@@ -26,7 +27,7 @@ def assumptions(report: Report) -> list[Flowable]:
     rows = [[Cell(topic, bold=True), Cell(" ".join(filter(None, text)))] for topic, text in facts]
     content = [*kit.heading(words.say("assumptions.title")), text_table(kit, [], rows, left=(0, 1))]
     if kit.template.sections[-2:] == ("assumptions", "glossary"):
-        # The glossary alone would make a poor last page.
+        # Start a new page unless this one is likely to hold both sections.
         return [CondPageBreak(min(215 + 20 * len(rows), kit.height / 1.5)), *content]
     return kit.section(content, len(rows))
 
@@ -47,7 +48,7 @@ def glossary(report: Report) -> list[Flowable]:
         entries.append(kit.text(meaning, 8.5, lead_in=term + colon, after=3))
     half = len(entries) // 2
     columns = kit.columns([entries[:half], entries[half:]])
-    return [KeepTogether([*kit.heading(report.words.say("glossary.title")), columns])]
+    return [*kit.heading(report.words.say("glossary.title")), columns]
 
 
 def _inputs(spec: Spec, skipped: int, words: Wording) -> Iterator[tuple[str, list[str]]]:
@@ -55,8 +56,8 @@ def _inputs(spec: Spec, skipped: int, words: Wording) -> Iterator[tuple[str, lis
         return words.say(f"assumptions.{key}", **values)
 
     totals, network, sites = input_totals(spec), spec.network, spec.document["sites"]
-    if spec.description and len(spec.description) > 260:
-        yield say("description"), [shorten(spec.description, 2500)]
+    if (about := description(spec, words)) and len(about) > 260:
+        yield say("description"), [shorten(about, 2500)]
 
     limits = {link.wavelengths for link in network.links}
     wavelengths = say("wavelengths_vary" if len(limits) > 1 else "wavelengths_unlimited")

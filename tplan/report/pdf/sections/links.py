@@ -9,6 +9,7 @@ from tplan.analysis.spectrum import LinkSpectrum
 from tplan.report.pdf.context import Report
 from tplan.report.pdf.figures.spectrum_chart import MOST_PAIRS, SpectrumChart
 from tplan.report.pdf.layout.table import Cell, text_table
+from tplan.report.words.cautions import growth
 
 _PLATES_A_PAGE = 5
 
@@ -63,17 +64,18 @@ def _table(report: Report, loads: Sequence[LinkLoad], limited: bool) -> Flowable
 def _headroom(report: Report, first: LinkLoad) -> list[Flowable]:
     kit, words, say = report.kit, report.words, report.words.say
     link, spectrum = report.words.link(first.link), first.spectrum
-    if not first.headroom:
-        return [kit.text(say("links.full", link=link), before=8)]
-    growth = say("common.percent", number=words.number(100 * first.headroom, 0, "down"))
-    if first.headroom < 0.01:
-        growth = say("links.tiny_growth")
-    sentences = [say("links.first", link=link, growth=growth)]
+    if first.headroom:
+        sentences = [say("links.first", link=link, growth=growth(first, words))]
+    elif spectrum and spectrum.free_ghz:
+        sentences = [say("links.no_room", link=link)]
+    else:
+        sentences = [say("links.full", link=link)]
     if spectrum and spectrum.stranded_ghz:
         free, stranded = words.ghz(spectrum.free_ghz), words.ghz(spectrum.stranded_ghz)
         sentences.append(say("links.stranded", free=free, stranded=stranded))
     caveat = say("links.estimate_spectrum" if spectrum else "links.estimate")
-    return [kit.text(" ".join(sentences), before=8), kit.footnote(caveat)]
+    finding = kit.text(" ".join(sentences), before=8)
+    return [finding, kit.footnote(caveat)] if first.headroom else [finding]
 
 
 def _drawings(report: Report, spectra: Sequence[LinkSpectrum]) -> list[Flowable]:

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from reportlab.platypus import Flowable, PageBreak, Spacer
 
 from tplan.analysis.design import DesignFigures
-from tplan.model import Design
+from tplan.model import Design, Spec
 from tplan.report.pdf.context import Report
 from tplan.report.pdf.figures.cost_chart import cost_chart
 from tplan.report.pdf.layout.canvas import Figure, Pen, ink_on, wrap
 from tplan.report.pdf.layout.styles import GUTTER, Bookmark, Kit
 from tplan.report.pdf.layout.table import Cell, Row, text_table
+from tplan.report.words.cautions import capacity_warnings, cost_scope
+from tplan.report.words.description import description
 from tplan.report.words.wording import shorten
 
 MOST_DESIGNS = 8
@@ -43,11 +45,15 @@ def _content(report: Report) -> list[Flowable]:
     if grounds := verdict.grounds():
         decision.append(kit.text(" ".join(grounds), 10.5, ink, before=5))
     content = [
-        *title_block(kit, comparison.spec.name, comparison.spec.description),
+        *title_block(kit, comparison.spec),
         kit.panel(decision, "brand", 13),
     ]
+    if warnings := capacity_warnings(comparison, report.words):
+        content.append(kit.text(" ".join(warnings), 10, "caution", bold=True, before=8))
+    if scope := cost_scope(comparison, report.words):
+        content.append(kit.text(scope, 9, before=5))
     if comparison.best:
-        content += [Spacer(0, 18), _tiles(kit, _key_figures(report, comparison.best))]
+        content += [Spacer(0, 14), _tiles(kit, _key_figures(report, comparison.best))]
         content += _comparison(report)
     content += _explanations(report)
     primer = [say("summary.primer")]
@@ -62,12 +68,13 @@ def _content(report: Report) -> list[Flowable]:
     return [*content, Spacer(0, 14), kit.panel(background, "panel", 10)]
 
 
-def title_block(kit: Kit, name: str, description: str | None) -> list[Flowable]:
+def title_block(kit: Kit, spec: Spec) -> list[Flowable]:
+    name, about = spec.name, description(spec, kit.words)
     size = 22 if len(name) < 80 else 15
     block: list[Flowable] = [kit.text(shorten(name, 200), size, "brand", bold=True, after=2)]
     # A long description would crowd the page; the assumptions have it.
-    if description and len(description) <= 260:
-        block.append(kit.text(description, 9, "muted"))
+    if about and len(about) <= 260:
+        block.append(kit.text(about, 9, "muted"))
     return [*block, Spacer(0, 10)]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import cycle
 
 from reportlab.lib.colors import HexColor, white
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
@@ -16,15 +17,17 @@ from tplan.analysis.sweep import (
     design_names,
     lines,
 )
-from tplan.model import MIXED, PointDesign, Spec, SweepPoint, SweepResult
+from tplan.model import MIXED, PointDesign, Spec, SweepPoint, SweepResult, design_catalogues
 from tplan.report.pdf.figures.sweep_chart import CHANGE_DASH, Curve, SweepChart, cross, ticks
 from tplan.report.pdf.layout.canvas import Key, Pen, legend
 from tplan.report.pdf.layout.styles import Kit
 from tplan.report.pdf.layout.table import Cell, Row, text_table
+from tplan.report.shades import Shade
 from tplan.report.words.sweep_findings import key_name, settings_text, sweep_findings
 from tplan.report.words.wording import Wording, shorten
 
 _SHAPES = [(4, 45), (3, 0), (4, 0), (3, 180), (5, 0), (3, 90), (3, 270)]
+_NEUTRAL = ("brand", "caution", "hubs", "switching")
 _MOST_ERRORS = 8
 _MOST_COLUMNS = 8
 _ROWS_AT_ONCE = 200
@@ -36,6 +39,7 @@ class Study:
     kit: Kit
     spec: Spec
     result: SweepResult
+    shades: Sequence[Shade]
 
     @cached_property
     def _costs(self) -> list[float]:
@@ -75,13 +79,17 @@ class Study:
         return [KeepTogether([*opening, *charts[:2]]), *charts[2:], *self._table(most_points)]
 
     def _curves(self) -> list[Curve]:
-        colors = self.kit.template.type_colors
-        return [
-            Curve(name, self.kit.color("accent"), 0, 0)
-            if name == MIXED and not self.spec.designs
-            else Curve(name, HexColor(colors[n % len(colors)]), *_SHAPES[n % len(_SHAPES)])
-            for n, name in enumerate(design_names(self.result))
-        ]
+        """Give a design of one type that type's colour, and any other a colour of no type."""
+        own = {shade.types: HexColor(shade.color) for shade in self.shades if not shade.types[1:]}
+        catalogues, neutral = design_catalogues(self.spec), cycle(map(self.kit.color, _NEUTRAL))
+        curves = []
+        for name, shape in zip(design_names(self.result), cycle(_SHAPES)):
+            color = own.get(tuple(kind.name for kind in catalogues.get(name, ())))
+            if name == MIXED and not self.spec.designs:
+                curves.append(Curve(name, self.kit.color("accent"), 0, 0))
+            else:
+                curves.append(Curve(name, next(neutral) if color is None else color, *shape))
+        return curves
 
     def _charts(self, most: int) -> list[Flowable]:
         kit, curves, count = self.kit, self._curves(), len(self._lines)
