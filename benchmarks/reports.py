@@ -19,6 +19,7 @@ from pathlib import Path
 
 from rich.console import Console
 
+from tplan.analysis.comparison import Comparison
 from tplan.cli.report import add_report_options, write_reports
 from tplan.formats.plan.file import load_plan, plan_to_text
 
@@ -52,8 +53,9 @@ def timed_reports(path: Path, options: list[str], out: Path) -> tuple[float, flo
     clock, processor = time.perf_counter(), time.process_time()
     from tplan.report.terminal.plan import print_plan
 
-    print_plan(plan, Console(file=io.StringIO(), width=80))
-    written = write_reports(plan, out, "benchmark", parser.parse_args(options))
+    comparison = Comparison(plan)
+    written = write_reports(comparison, out, "benchmark", parser.parse_args(options))
+    print_plan(comparison, Console(file=io.StringIO(), width=80))
     if written.failures:
         raise RuntimeError(written.failures)
     return time.perf_counter() - clock, time.process_time() - processor

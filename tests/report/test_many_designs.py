@@ -7,6 +7,7 @@ import pytest
 from rich.console import Console
 from support.report_plans import greedy_plan, line_spec, pages_of, pdf_of, without_plan
 
+from tplan.analysis.comparison import Comparison
 from tplan.report.terminal.plan import print_plan
 
 
@@ -19,7 +20,7 @@ def plan_of(costs):
 
 def printed(plan):
     output = io.StringIO()
-    print_plan(plan, Console(file=output, width=200))
+    print_plan(Comparison(plan), Console(file=output, width=200))
     return output.getvalue()
 
 

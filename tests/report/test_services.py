@@ -137,7 +137,9 @@ def test_the_shortest_distance_takes_the_shorter_parallel_link_and_one_of_no_len
     document = line_spec("ABC")
     document["network"]["links"][1]["km"] = 0
     document["network"]["links"].append({"id": "x", "from": "B", "to": "A", "km": 300})
-    assert shortest_distances(parse_spec(document).network, [("A", "C")]) == {("A", "C"): 300}
+    assert shortest_distances(parse_spec(document).network, frozenset([("A", "C")])) == {
+        ("A", "C"): 300
+    }
 
 
 @pytest.mark.parametrize(
@@ -150,5 +152,5 @@ def test_the_shortest_distance_takes_the_shorter_parallel_link_and_one_of_no_len
     ],
 )
 def test_mostly_empty_transponders_get_advice(demand, advice):
-    found = advice_on_plan(greedy_plan(triangle([{"from": "A", "to": "B", **demand}])))
+    found = advice_on_plan(Comparison(greedy_plan(triangle([{"from": "A", "to": "B", **demand}]))))
     assert advice in found if advice else found is None

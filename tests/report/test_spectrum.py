@@ -158,7 +158,7 @@ def test_the_pdf_claims_only_what_was_compared():
 @pytest.mark.parametrize("width", [60, 80, 100])
 def test_a_long_name_stays_whole_in_the_terminal(width):
     console = Console(file=io.StringIO(), width=width)
-    print_plan(flex_plan(), console)
+    print_plan(Comparison(flex_plan()), console)
     text = console.file.getvalue()
     assert text.count("400G-") == text.count(LONG)
 

@@ -15,13 +15,14 @@ from support.report_plans import (
     without_plan,
 )
 
+from tplan.analysis.comparison import Comparison
 from tplan.report.terminal.plan import print_plan
 from tplan.util.text import printable
 
 
 def printed(plan, width=80):
     output = io.StringIO()
-    print_plan(plan, Console(file=output, width=width, force_terminal=False))
+    print_plan(Comparison(plan), Console(file=output, width=width, force_terminal=False))
     return output.getvalue()
 
 

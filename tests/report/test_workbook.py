@@ -155,7 +155,8 @@ def test_rows_keep_their_order_across_batches_and_sheets(monkeypatch):
     assert rows == [(n % 10, "yes" if n % 2 else None) for n in range(2600)]
 
 
-def test_a_sheet_is_never_held_whole():
+def test_a_long_sheet_is_never_held_whole(monkeypatch):
+    monkeypatch.setattr("tplan.report.data.columns.MAX_KEPT_ROWS", 1000)
     tracemalloc.start()
     try:
         xlsx.write_xlsx([long_table(40_000)], NOTES, "#000000")
@@ -173,3 +174,15 @@ def test_csv_quotes_commas_and_quotes():
 def test_column_widths_are_sampled_from_the_whole_table():
     rows = Rows(lambda: range(5001), [Column("Number", lambda n: n)])
     assert (len(rows), rows.sample()) == (5001, [(n,) for n in range(0, 5001, 8)])
+
+
+def test_rows_are_made_once_unless_they_are_too_many_to_keep(monkeypatch):
+    def read(most):
+        monkeypatch.setattr("tplan.report.data.columns.MAX_KEPT_ROWS", most)
+        made = []
+        rows = Rows(lambda: range(2500), [Column("Number", lambda n: made.append(n) or n)])
+        return (len(rows), rows.sample(), list(rows), list(rows)), len(made)
+
+    (kept, made_once), (remade, made_again) = read(2500), read(2499)
+    assert kept == remade
+    assert made_once == 2500 < made_again

@@ -179,7 +179,7 @@ def rows(plan, table, *names):
 
 def printed(plan):
     console = Console(file=io.StringIO(), width=200)
-    print_plan(plan, console)
+    print_plan(Comparison(plan), console)
     return console.file.getvalue()
 
 

@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from tplan.analysis.bill import Bill, bill_of_bundles
 from tplan.analysis.bundles import Bundle, bundles_of
 from tplan.analysis.failures import Cut, Failures
 from tplan.analysis.fill import Fill, fills, total
 from tplan.analysis.gaps import relative_gap
-from tplan.analysis.latency import Odometer, shortest_distances
+from tplan.analysis.latency import Journey, Odometer, shortest_distances
 from tplan.analysis.links import LinkLoad, link_loads
 from tplan.analysis.margins import Margin, margins, thinnest_by_link
 from tplan.analysis.reach import ReachTolerance, reach_tolerances
+from tplan.analysis.stretches import Stretch, stretches_of
 from tplan.analysis.traffic import Flow, lightpath_flows, service_flows
 from tplan.model import Design, Lightpath, Spec
 
@@ -38,6 +40,25 @@ class DesignFigures:
     @cached_property
     def bundles(self) -> tuple[Bundle, ...]:
         return bundles_of(self.design)
+
+    @cached_property
+    def bundle_numbers(self) -> list[int]:
+        """Give each lightpath's place in `bundles`."""
+        # By identity, since hashing a lightpath is slow.
+        numbers = {id(path): n for n, bundle in enumerate(self.bundles) for path in bundle}
+        return [numbers[id(path)] for path in self.design.lightpaths]
+
+    @cached_property
+    def bundle_stretches(self) -> list[list[Stretch]]:
+        return stretches_of(self.spec, self.bundles)
+
+    @cached_property
+    def bundle_journeys(self) -> list[list[Journey]]:
+        return [self.odometer.of_routes(bundle[0]) for bundle in self.bundles]
+
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        return list(dict.fromkeys(chain.from_iterable(self.bundle_stretches)))
 
     @cached_property
     def bill(self) -> Bill:
@@ -72,7 +93,9 @@ class DesignFigures:
     def odometer(self) -> Odometer:
         pairs = [(bundle[0].source, bundle[0].target) for bundle in self.bundles]
         pairs += [(service.source, service.target) for service in self.design.services]
-        return Odometer(self.spec.network, shortest_distances(self.spec.network, pairs))
+        network = self.spec.network
+        link_km = {link.id: link.km for link in network.links}
+        return Odometer(link_km, shortest_distances(network, frozenset(pairs)))
 
     @cached_property
     def loads(self) -> tuple[LinkLoad, ...]:
@@ -92,11 +115,11 @@ class DesignFigures:
 
     @cached_property
     def tolerances(self) -> tuple[ReachTolerance, ...]:
-        return reach_tolerances(self.spec, self.bundles, self.margins)
+        return reach_tolerances(self.spec, self.stretches, self.margins)
 
     @cached_property
     def margins(self) -> tuple[Margin, ...]:
-        return margins(self.spec, self.bundles)
+        return margins(self.stretches) if self.spec.has_noise else ()
 
     @property
     def thinnest_margin_db(self) -> float | None:

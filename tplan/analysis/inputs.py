@@ -11,7 +11,6 @@ from tplan.model import Spec
 @dataclass(frozen=True, slots=True)
 class InputTotals:
     km: float
-    estimated_links: int
     lightpaths: int
     protected: int
     gbps: float | None
@@ -41,7 +40,6 @@ def input_totals(spec: Spec) -> InputTotals:
         occupied_links=len(occupied),
         occupied_ghz=(min(occupied, default=0), max(occupied, default=0)),
         km=sum(link.km for link in spec.network.links),
-        estimated_links=sum(link.estimated for link in spec.network.links),
         lightpaths=sum(demand.count for demand in spec.demands),
         protected=sum(demand.count for demand in spec.demands if demand.protection != "none"),
         gbps=sum((demand.gbps or 0) * demand.count for demand in spec.demands) if rated else None,

@@ -2,16 +2,17 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
+from tplan.analysis.distances import distances_from
 from tplan.analysis.gaps import excess
 from tplan.analysis.traffic import Flow
 from tplan.model import MS_PER_KM, Chain, Lightpath, Network, Service
 
 Ends = tuple[str, str]
-_SOURCES_AT_ONCE = 200
 
 
 class Journey(NamedTuple):
@@ -39,11 +40,12 @@ class Journey(NamedTuple):
 
 @dataclass(frozen=True)
 class Odometer:
-    network: Network
+    link_km: Mapping[str, float]
     shortest_km: Mapping[Ends, float]
 
-    def of_route(self, lightpath: Lightpath, chain: Chain) -> Journey:
-        return self._journey(lightpath, self._km(chain))
+    def of_routes(self, lightpath: Lightpath) -> list[Journey]:
+        """Measure the working route, and then any backup."""
+        return [self._journey(lightpath, self._km(chain)) for chain in lightpath.chains]
 
     def of_flow(self, flow: Flow) -> Journey:
         """On each lightpath the longer route counts, since a cut may put the traffic there."""
@@ -54,33 +56,25 @@ class Odometer:
         return Journey(km, self.shortest_km[unit.source, unit.target], unit.max_latency_ms)
 
     def _km(self, chain: Chain) -> float:
-        links = self.network.link_by_id
-        return sum(links[link].km for segment in chain for link in segment.links)
+        km = self.link_km
+        return sum([km[link] for segment in chain for link in segment.links])
 
 
-def shortest_distances(network: Network, pairs: Iterable[Ends]) -> dict[Ends, float]:
-    # Slow to import, and `sweep` and `diff` need none.
-    from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import dijkstra
-
-    targets: defaultdict[str, set[str]] = defaultdict(set)
+@lru_cache(maxsize=1)  # The designs of a plan mostly join the same pairs.
+def shortest_distances(network: Network, pairs: frozenset[Ends]) -> Mapping[Ends, float]:
+    targets: defaultdict[str, list[str]] = defaultdict(list)
     for source, target in pairs:
-        targets[source].add(target)
-    if not targets:
-        return {}
+        targets[source].append(target)
     index = {node.id: number for number, node in enumerate(network.nodes)}
-    # The matrix would add up parallel links, so the shortest overwrites the others.
+    # Of parallel links, the shortest overwrites the others.
     longest_first = sorted(network.links, key=lambda link: -link.km)
-    km = {(index[link.source], index[link.target]): float(link.km) for link in longest_first}
-    rows, columns = [row for row, _ in km], [column for _, column in km]
-    graph = csr_matrix((list(km.values()), (rows, columns)), shape=(len(index), len(index)))
-    sources, found = list(targets), {}
-    for start in range(0, len(sources), _SOURCES_AT_ONCE):
-        batch = sources[start : start + _SOURCES_AT_ONCE]
-        table = dijkstra(graph, directed=False, indices=[index[source] for source in batch])
-        for source, row in zip(batch, table, strict=True):
-            found.update({(source, end): float(row[index[end]]) for end in targets[source]})
-    return found
+    km = {(index[link.source], index[link.target]): link.km for link in longest_first}
+    rows = distances_from([index[source] for source in targets], len(index), km)
+    return {
+        (source, target): float(row[index[target]])
+        for source, row in zip(targets, rows, strict=True)
+        for target in targets[source]
+    }
 
 
 def worst_journeys(

@@ -67,40 +67,42 @@ def link_loads(
     spec: Spec, bundles: Sequence[Bundle], thinnest_db: Mapping[str, float]
 ) -> tuple[LinkLoad, ...]:
     """One for each link, in the spec's order."""
-    channels: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    # Segments are grouped first, so that their links can be counted a whole list at a time.
+    crossed: defaultdict[tuple[str, int, bool, bool], list[str]] = defaultdict(list)
+    reaching: defaultdict[int, list[str]] = defaultdict(list)
+    for bundle in bundles:
+        first, others = bundle[0], [path.segments + path.backup for path in bundle[1:]]
+        for place, segment in enumerate(first.segments + first.backup):
+            count = segment.channels * len(bundle)
+            crossed[segment.transponder, count, first.installed, first.undemanded] += segment.links
+            wavelengths = [*segment.wavelengths]
+            for segments in others:
+                wavelengths += segments[place].wavelengths
+            if wavelengths:
+                reaching[max(wavelengths)] += segment.links
+    channels: dict[str, Counter[str]] = {name: Counter() for name in spec.transponder_by_name}
     installed: Counter[str] = Counter()
     undemanded: Counter[str] = Counter()
+    for (name, count, is_installed, is_undemanded), links in crossed.items():
+        lit = {link: count * times for link, times in Counter(links).items()}
+        channels[name].update(lit)
+        installed.update(lit if is_installed else ())
+        undemanded.update(lit if is_undemanded else ())
+    highest = {link: top for top in sorted(reaching) for link in reaching[top]}
     spectra = link_spectra(spec.network, bundles)
-    highest = dict.fromkeys(spec.network.link_by_id, 0)
-    for bundle in bundles:
-        for alike in zip(*[path.segments + path.backup for path in bundle], strict=True):
-            segment = alike[0]
-            top = max((number for each in alike for number in each.wavelengths), default=0)
-            count = segment.channels * len(bundle)
-            for link in segment.links:
-                channels[link][segment.transponder] += count
-                if top > highest[link]:
-                    highest[link] = top
-                if bundle[0].installed:
-                    installed[link] += count
-                if bundle[0].undemanded:
-                    undemanded[link] += count
-    rank = {name: number for number, name in enumerate(spec.transponder_by_name)}
-
-    def load(link: Link) -> LinkLoad:
-        names = sorted(channels.get(link.id, ()), key=rank.__getitem__)
-        by_type = {name: channels[link.id][name] for name in names}
-        return LinkLoad(
+    used = [(n, c) for n, c in channels.items() if c]
+    return tuple(
+        LinkLoad(
             link,
-            by_type,
+            {name: counts[link.id] for name, counts in used if link.id in counts},
             installed[link.id],
-            highest[link.id],
+            highest.get(link.id, 0),
             undemanded[link.id],
             spectra.get(link.id),
             thinnest_db.get(link.id),
         )
-
-    return tuple(map(load, spec.network.links))
+        for link in spec.network.links
+    )
 
 
 def busiest_first(loads: Sequence[LinkLoad]) -> list[LinkLoad]:

@@ -6,20 +6,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tplan.analysis.bundles import Bundle
+from tplan.analysis.stretches import SegmentNoise, Stretch
 from tplan.model import Impairment, Segment, Spec
 
 _BAND_WIDTHS_DB = (0.25, 0.5, 1, 2, 5, 10, 20, 50)
 _MOST_BANDS = 16
-
-
-class SegmentNoise(NamedTuple):
-    osnr_db: float
-    needed_db: float
-    """By the receiver, before penalties and the reserve."""
-    penalty_db: float
-    margin_db: float
-    """What is left beyond all that and `reach.margin_db`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +18,7 @@ class Margin:
     """The segments of one mode over the same links, in either direction."""
 
     segment: Segment
+    km: float
     count: int
     noise: SegmentNoise
 
@@ -47,21 +39,6 @@ class MarginBand(NamedTuple):
     """Segments with at least the low margin, and less than the high one."""
 
 
-def segment_noise(spec: Spec, segment: Segment) -> SegmentNoise | None:
-    """None if its mode goes by km alone."""
-    mode = spec.mode_of(segment)
-    if (receiver := mode.receiver) is None:
-        return None
-    rules, links = spec.reach, spec.links_of(segment)
-    return SegmentNoise(
-        rules.osnr_db(receiver, links),
-        receiver.osnr_db,
-        rules.penalty_db(receiver, links),
-        # A segment that fits exactly may fall short by a rounding error.
-        max(0.0, rules.spare_db(mode, links)),
-    )
-
-
 def penalised_amount(spec: Spec, segment: Segment, impairment: Impairment) -> float | None:
     """None unless the mode has a penalty for it, since the spec need not give it otherwise."""
     receiver = spec.mode_of(segment).receiver
@@ -70,17 +47,19 @@ def penalised_amount(spec: Spec, segment: Segment, impairment: Impairment) -> fl
     return None
 
 
-def margins(spec: Spec, bundles: Sequence[Bundle]) -> tuple[Margin, ...]:
-    """The thinnest first. Backups and installed lightpaths must work too."""
-    first: dict[Hashable, Segment] = {}
+def margins(stretches: Sequence[Stretch]) -> tuple[Margin, ...]:
+    """List the thinnest first. Backups and installed lightpaths must work too."""
+    first: dict[Hashable, tuple[Stretch, SegmentNoise]] = {}
     counts: Counter[Hashable] = Counter()
-    for bundle in bundles if spec.has_noise else ():
-        for segment in bundle[0].segments + bundle[0].backup:
+    for stretch in stretches:
+        if stretch.noise:
+            segment = stretch.segment
             key = segment.transponder, segment.mode, min(segment.links, segment.links[::-1])
-            first.setdefault(key, segment)
-            counts[key] += len(bundle)
-    judged = ((key, segment_noise(spec, segment)) for key, segment in first.items())
-    found = (Margin(first[key], counts[key], noise) for key, noise in judged if noise)
+            first.setdefault(key, (stretch, stretch.noise))
+            counts[key] += stretch.count
+    found = (
+        Margin(each.segment, each.km, counts[key], noise) for key, (each, noise) in first.items()
+    )
     return tuple(sorted(found, key=lambda margin: margin.db))
 
 

@@ -2,19 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from tplan.analysis.bundles import Bundle
 from tplan.analysis.margins import Margin
+from tplan.analysis.stretches import Stretch
 from tplan.model import Mode, Segment, Spec, Transponder
-
-
-class SegmentLength(NamedTuple):
-    km: float
-    counted_km: float
-    """With the penalty of each node passed through."""
-    margin_km: float | None
-    """Usable reach left over. None if the mode goes by noise alone."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,33 +25,22 @@ class ReachTolerance:
         return max(0.0, self.mode.reach_km - self.least_reach_km)
 
 
-def segment_length(spec: Spec, segment: Segment) -> SegmentLength:
-    rules, mode, links = spec.reach, spec.mode_of(segment), spec.links_of(segment)
-    margin = None if mode.reach_km is None else rules.spare_km(mode, links)
-    # Every link's weight holds a penalty, but a segment passes one node fewer than it has links.
-    counted = sum(map(rules.weight, links)) - rules.node_penalty_km
-    return SegmentLength(sum(link.km for link in links), counted, margin)
-
-
 def reach_tolerances(
-    spec: Spec, bundles: Sequence[Bundle], margins: Sequence[Margin]
+    spec: Spec, stretches: Sequence[Stretch], margins: Sequence[Margin]
 ) -> tuple[ReachTolerance, ...]:
-    """One for each mode in use. Backups and installed lightpaths must keep working too."""
-    longest: dict[tuple[str, str | None], tuple[float, Segment]] = {}
-    for bundle in bundles:
-        for chain in bundle[0].chains:
-            for segment in chain:
-                counted = segment_length(spec, segment).counted_km
-                key = segment.transponder, segment.mode
-                if counted > longest.get(key, (-1,))[0]:
-                    longest[key] = counted, segment
+    """Give one for each mode in use. Backups and installed lightpaths must keep working too."""
+    longest: dict[tuple[str, str | None], Stretch] = {}
+    for stretch in stretches:
+        key = stretch.segment.transponder, stretch.segment.mode
+        if key not in longest or stretch.counted_km > longest[key].counted_km:
+            longest[key] = stretch
     usable_share = 1 - spec.reach.margin_percent / 100
     thinnest = {(each.segment.transponder, each.segment.mode): each for each in reversed(margins)}
     tolerances = []
     for transponder in spec.transponders:
         for mode in transponder.modes:
             if (key := (transponder.name, mode.name)) in longest:
-                counted, segment = longest[key]
+                counted, segment = longest[key].counted_km, longest[key].segment
                 least = counted / usable_share if usable_share > 0 else 0.0
                 km = None if mode.reach_km is None else least
                 tolerances.append(ReachTolerance(transponder, mode, km, segment, thinnest.get(key)))

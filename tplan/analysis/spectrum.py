@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
+from itertools import accumulate, groupby
+from operator import sub
 from typing import NamedTuple
 
 from tplan.analysis.bundles import Bundle
@@ -106,11 +107,11 @@ class LinkSpectrum:
 
     @cached_property
     def _free(self) -> list[int]:
-        free = list(self._room)
+        changes = [0] * (len(self._room) + 1)
         for block in self.channels:
-            for slot in block.slots:
-                free[slot] -= 1
-        return free
+            changes[block.slots.start] += 1
+            changes[block.slots.stop] -= 1
+        return list(map(sub, self._room, accumulate(changes)))
 
     def _ghz(self, stretches: Iterable[range]) -> float:
         return sum(map(len, stretches)) * self.grid.step_ghz

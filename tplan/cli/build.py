@@ -5,6 +5,7 @@ import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tplan.api import save_plan, verified_plan
 from tplan.cli.logs import logging_to
@@ -23,6 +24,9 @@ from tplan.util.files import check_writable
 from tplan.util.memory import ADVICE
 from tplan.util.text import printable
 from tplan.workers.pool import Pool
+
+if TYPE_CHECKING:
+    from tplan.analysis.comparison import Comparison
 
 _NO_PLAN = 1
 # A large plan takes seconds to check and write, so the search leaves some of the limit for that.
@@ -50,6 +54,8 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
 # Large plans are a million objects without cycles, and Ctrl-C should not wait for the collector.
 @collector_paused()
 def run(args: argparse.Namespace) -> int:
+    from tplan.analysis.comparison import Comparison
+
     check_report_options(args)
     spec = load_spec(args.spec)
     settings = solver_settings(spec.solver, args)
@@ -61,9 +67,10 @@ def run(args: argparse.Namespace) -> int:
         if plan is None:
             complain("Interrupted before any plan was found. Nothing was written.")
             return interrupts.EXIT_STATUS
+        comparison = Comparison(plan)
         try:
             if not interrupts.requested() and not written.failures:
-                written += write_reports(plan, args.out, args.spec.stem, args)
+                written += write_reports(comparison, args.out, args.spec.stem, args)
         except KeyboardInterrupt:
             pass
         if interrupts.requested():
@@ -73,9 +80,9 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json(plan_to_text(plan))
     else:
-        _print_tables(plan)
+        _print_tables(comparison)
     if not interrupts.requested():
-        _advise(plan, args.spec)
+        _advise(comparison, args.spec)
     for path in written.paths:
         print(f"Wrote {printable(str(path))}", file=sys.stderr if args.json else sys.stdout)
     if written.failures:
@@ -167,16 +174,16 @@ def _save(path: Path, plan: Plan) -> Written:
     return Written([path])
 
 
-def _advise(plan: Plan, spec: Path) -> None:
+def _advise(comparison: "Comparison", spec: Path) -> None:
     from tplan.report.words.grooming_advice import advice_on_plan
 
-    if advice := advice_on_plan(plan):
+    if advice := advice_on_plan(comparison):
         complain(f"{spec}: note: {advice}")
 
 
-def _print_tables(plan: Plan) -> None:
+def _print_tables(comparison: "Comparison") -> None:
     from rich.console import Console
 
     from tplan.report.terminal.plan import print_plan
 
-    print_plan(plan, Console())
+    print_plan(comparison, Console())

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING
 
 from tplan.cli.logs import logging_to
 from tplan.errors import InputError, TplanError
-from tplan.model import Plan
 from tplan.util import interrupts
+from tplan.util.collector import collector_paused
 from tplan.util.files import check_writable, write_whole
 from tplan.util.memory import is_caused_by_lack_of_memory, make_room_for_linear_algebra
 from tplan.util.text import printable
 from tplan.workers.messages import Crashed
 
 if TYPE_CHECKING:
+    from tplan.analysis.comparison import Comparison
     from tplan.report.words.template import Template
 
 
@@ -89,13 +90,15 @@ def check_report_options(args: argparse.Namespace) -> None:
         check_template(chosen_template(args))
 
 
-def write_reports(plan: Plan, out: Path, stem: str, args: argparse.Namespace) -> Written:
-    from tplan.analysis.comparison import Comparison
+@collector_paused()
+def write_reports(
+    comparison: "Comparison", out: Path, stem: str, args: argparse.Namespace
+) -> Written:
     from tplan.report.data.geojson import geojson, positions
     from tplan.report.data.tables import data_tables
     from tplan.report.data.workbook import csv_file, workbook
 
-    comparison, template, written = Comparison(plan), chosen_template(args), Written()
+    template, written = chosen_template(args), Written()
     tables = cache(partial(data_tables, comparison))
 
     def pdf() -> bytes:
@@ -116,7 +119,7 @@ def write_reports(plan: Plan, out: Path, stem: str, args: argparse.Namespace) ->
     write("xlsx", lambda: workbook(comparison, tables(), template))
     if not args.no_html:
         write("html", html)
-    if comparison.planned and positions(plan.spec):
+    if comparison.planned and positions(comparison.spec):
         write("geojson", partial(geojson, comparison))
     if args.csv:
         for table in tables():
@@ -124,20 +127,22 @@ def write_reports(plan: Plan, out: Path, stem: str, args: argparse.Namespace) ->
     return written
 
 
+@collector_paused()
 def run(args: argparse.Namespace) -> int:
     check_report_options(args)
     from rich.console import Console
 
+    from tplan.analysis.comparison import Comparison
     from tplan.formats.plan.file import load_plan
     from tplan.report.terminal.plan import print_plan
 
-    plan = load_plan(args.plan)
+    comparison = Comparison(load_plan(args.plan))
     stem = args.plan.name.removesuffix(".json").removesuffix(".plan") or "plan"
     out = args.out or args.plan.parent
     check_writable(out)
     with logging_to(out / f"{stem}.crash.log"):
-        written = write_reports(plan, out, stem, args)
-    print_plan(plan, Console())
+        written = write_reports(comparison, out, stem, args)
+    print_plan(comparison, Console())
     for path in written.paths:
         print(f"Wrote {printable(str(path))}")
     if written.failures:

@@ -10,7 +10,7 @@ from typing import Any
 from tplan.formats.documents import read_plan_document
 from tplan.formats.json.issues import InputIssue
 from tplan.formats.json.writer import Lines, inline, json_pieces
-from tplan.formats.plan.lightpaths import lightpath_from_json, lightpath_lines, lightpath_to_json
+from tplan.formats.plan.lightpaths import LightpathWriter, lightpath_from_json, lightpath_to_json
 from tplan.formats.plan.services import service_from_json, service_to_json
 from tplan.formats.plan.terms import demand_from_json, demand_to_json
 from tplan.formats.spec import check_spec
@@ -85,6 +85,7 @@ def plan_to_bytes(plan: Plan) -> bytes:
 
 
 def _plan_document(plan: Plan) -> dict[str, Any]:
+    write = LightpathWriter()
     document: dict[str, Any] = {
         "version": 1,
         "tplan_version": plan.tplan_version,
@@ -92,7 +93,7 @@ def _plan_document(plan: Plan) -> dict[str, Any]:
         "designs": [
             {
                 **_design_head(design, plan.spec.network.spectrum),
-                "lightpaths": Lines(lightpath_lines(design.lightpaths)),
+                "lightpaths": Lines(map(write, design.lightpaths)),
                 **(_grooming(design) if plan.spec.grooming else {}),
             }
             for design in plan.designs

@@ -1,14 +1,21 @@
 """Reads a plan's lightpaths straight into the model, since as JSON they take gigabytes."""
 
+import re
 from functools import lru_cache
 from itertools import chain
 from typing import Any
 
 from tplan.formats.json.long_lists import plain_entry
 from tplan.formats.json.schema import clean_part
-from tplan.formats.plan.lightpaths import CHANNEL_LIST, lightpath_from_json
+from tplan.formats.plan.lightpaths import lightpath_from_json
 from tplan.model import Lightpath, Segment
 
+_WHOLE, _DECIMAL = r"[1-9][0-9]{0,8}", r"[1-9][0-9]{2}(?:\.[0-9]{1,17})?"
+# Where a segment's channels lie. A quote inside a name is escaped, so these can only be the keys.
+_CHANNEL_LIST = re.compile(
+    rf'": \[((?<="wavelengths": \[){_WHOLE}(?:, {_WHOLE})*'
+    rf'|(?<="thz": \[){_DECIMAL}(?:, {_DECIMAL})*)\]'
+)
 _MOST_REMEMBERED = 10_000
 _LONGEST_LINE = 20_000
 
@@ -27,7 +34,7 @@ class LightpathReader:
     def __call__(self, text: str, start: int) -> tuple[Any, int]:
         line_end = text.find("\n", start, start + _LONGEST_LINE)
         line = text[start:line_end].removesuffix(",") if line_end > 0 else ""
-        parts = CHANNEL_LIST.split(line)
+        parts = _CHANNEL_LIST.split(line)
         form, lists = tuple(parts[::2]), parts[1::2]
         if known := self._known.get(form):
             return _retuned(known, lists), start + len(line)

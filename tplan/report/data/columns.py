@@ -11,6 +11,7 @@ Row = Sequence[Cell]
 Record = TypeVar("Record")
 _Item = TypeVar("_Item")
 
+MAX_KEPT_ROWS = 100_000
 _BATCH = 1000
 
 
@@ -22,36 +23,49 @@ class Column(Generic[Record]):
 
 @dataclass(frozen=True)
 class Rows(Generic[Record]):
-    """Made afresh for each reading, since a large plan has more rows than memory holds."""
+    """Keeps the rows of a table, unless they are so many that each reading must make them anew."""
 
     records: Callable[[], Iterable[Record]]
     columns: Sequence[Column[Record]]
 
     def __len__(self) -> int:
-        return self._survey[0]
+        return self._survey[0] if self._kept is None else len(self._kept)
 
     def __iter__(self) -> Iterator[Row]:
-        return chain.from_iterable(map(self._rows_of, batches(self.records())))
+        return self._rows_of(self.records()) if self._kept is None else iter(self._kept)
 
     def sample(self) -> list[Row]:
-        """Rows spread evenly over the table."""
-        return list(self._rows_of(self._survey[1]))
+        """Pick rows spread evenly over the table."""
+        if self._kept is None:
+            return list(self._rows_of(self._survey[1]))
+        return _count_and_sample(self._kept)[1]
 
-    def _rows_of(self, records: Sequence[Record]) -> Iterator[Row]:
+    def _rows_of(self, records: Iterable[Record]) -> Iterator[Row]:
         # A column at a time keeps the loop over the cells out of the interpreter.
-        return zip(*(map(column.value, records) for column in self.columns), strict=True)
+        return chain.from_iterable(
+            zip(*(map(column.value, batch) for column in self.columns), strict=True)
+            for batch in batches(records)
+        )
+
+    @cached_property
+    def _kept(self) -> list[Row] | None:
+        records = list(islice(self.records(), MAX_KEPT_ROWS + 1))
+        return list(self._rows_of(records)) if len(records) <= MAX_KEPT_ROWS else None
 
     @cached_property
     def _survey(self) -> tuple[int, list[Record]]:
-        """How many records there are, and a sample of them, from one reading."""
-        sample: list[Record] = []
-        count, step = 0, 1
-        for batch in batches(self.records()):
-            sample += batch[-count % step :: step]
-            count += len(batch)
-            if len(sample) > _BATCH:
-                sample, step = sample[::2], 2 * step
-        return count, sample
+        return _count_and_sample(self.records())
+
+
+def _count_and_sample(items: Iterable[_Item]) -> tuple[int, list[_Item]]:
+    sample: list[_Item] = []
+    count, step = 0, 1
+    for batch in batches(items):
+        sample += batch[-count % step :: step]
+        count += len(batch)
+        if len(sample) > _BATCH:
+            sample, step = sample[::2], 2 * step
+    return count, sample
 
 
 def batches(items: Iterable[_Item]) -> Iterator[list[_Item]]:

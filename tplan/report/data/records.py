@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import zip_longest
 from typing import Generic, TypeVar
 
 from tplan.analysis.bill import OTHER_KINDS, Stock
@@ -12,8 +10,8 @@ from tplan.analysis.comparison import Comparison, Saving
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.fill import Fill, fill_of
 from tplan.analysis.latency import Journey
-from tplan.analysis.margins import Margin, SegmentNoise, penalised_amount, segment_noise
-from tplan.analysis.reach import SegmentLength, segment_length
+from tplan.analysis.margins import Margin, penalised_amount
+from tplan.analysis.stretches import Stretch
 from tplan.analysis.sweep import best_design
 from tplan.model import (
     IMPAIRMENTS,
@@ -106,16 +104,6 @@ def node_stocks(comparison: Comparison) -> Iterator[NodeStock]:
 
 
 @dataclass(slots=True)
-class Stretch:
-    """What segments of one mode on one route have in common."""
-
-    length: SegmentLength
-    noise: SegmentNoise | None
-    route: str
-    links: str
-
-
-@dataclass(slots=True)
 class Channel:
     design: str
     number: int
@@ -124,38 +112,36 @@ class Channel:
     position: int
     segment: Segment
     stretch: Stretch
+    route: str
+    links: str
     wavelength: int | None
     thz: float | None
     """A channel has one of the two."""
 
 
 def channels(comparison: Comparison) -> Iterator[Channel]:
-    @lru_cache(maxsize=65_536)
-    def stretch_of(
-        route: tuple[str, ...], links: tuple[str, ...], transponder: str, mode: str | None
-    ) -> Stretch:
-        spec, segment = comparison.spec, Segment(route, links, transponder, (), mode)
-        length, noise = segment_length(spec, segment), segment_noise(spec, segment)
-        return Stretch(length, noise, " > ".join(route), ", ".join(links))
-
     for design, figures in comparison.planned.items():
-        for number, path in enumerate(figures.design.lightpaths, 1):
+        names = {
+            stretch: (" > ".join(stretch.segment.route), ", ".join(stretch.segment.links))
+            for stretch in figures.stretches
+        }
+        paths = zip(figures.design.lightpaths, figures.bundle_numbers, strict=True)
+        for number, (path, bundle) in enumerate(paths, 1):
+            stretches = iter(figures.bundle_stretches[bundle])
             for role, chain in (("working", path.segments), ("backup", path.backup)):
                 for position, segment in enumerate(chain, 1):
-                    stretch = stretch_of(
-                        segment.route, segment.links, segment.transponder, segment.mode
-                    )
-                    for wavelength, thz in zip_longest(segment.wavelengths, segment.thz):
-                        yield Channel(
-                            design, number, path, role, position, segment, stretch, wavelength, thz
-                        )
+                    stretch = next(stretches)
+                    row = design, number, path, role, position, segment, stretch, *names[stretch]
+                    for wavelength in segment.wavelengths:
+                        yield Channel(*row, wavelength, None)
+                    for thz in segment.thz:
+                        yield Channel(*row, None, thz)
 
 
 @dataclass(slots=True)
 class NoiseBudget:
     design: str
     margin: Margin
-    km: float
     reserve_db: float
     amounts: dict[Impairment, float | None]
 
@@ -164,9 +150,8 @@ def noise_budgets(comparison: Comparison) -> Iterator[NoiseBudget]:
     spec = comparison.spec
     for design, figures in comparison.planned.items():
         for margin in figures.margins:
-            km = segment_length(spec, margin.segment).km
             amounts = {each: penalised_amount(spec, margin.segment, each) for each in IMPAIRMENTS}
-            yield NoiseBudget(design, margin, km, spec.reach.margin_db, amounts)
+            yield NoiseBudget(design, margin, spec.reach.margin_db, amounts)
 
 
 @dataclass(slots=True)
@@ -181,16 +166,12 @@ class Route:
 
 def routes(comparison: Comparison) -> Iterator[Route]:
     for design, figures in comparison.planned.items():
-        # Measured once a bundle. By identity, since hashing a lightpath costs as much as measuring.
-        measured: dict[int, tuple[Fill | None, list[Journey]]] = {}
-        for bundle in figures.bundles:
-            first = bundle[0]
-            journeys = [figures.odometer.of_route(first, chain) for chain in first.chains]
-            measured |= dict.fromkeys(map(id, bundle), (fill_of(comparison.spec, first), journeys))
-        for number, path in enumerate(figures.design.lightpaths, 1):
-            fill, journeys = measured[id(path)]
+        fills = [fill_of(comparison.spec, bundle[0]) for bundle in figures.bundles]
+        paths = zip(figures.design.lightpaths, figures.bundle_numbers, strict=True)
+        for number, (path, bundle) in enumerate(paths, 1):
+            journeys = figures.bundle_journeys[bundle]
             for role, journey in zip(("working", "backup"), journeys, strict=False):
-                yield Route(design, number, path, role, journey, fill)
+                yield Route(design, number, path, role, journey, fills[bundle])
 
 
 @dataclass(slots=True)

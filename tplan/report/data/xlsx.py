@@ -4,6 +4,7 @@ The libraries build an object for each cell, which takes seconds on a large plan
 few parts of the format that plain tables need. Text is never a formula, and no date is stored.
 """
 
+import html
 import io
 import re
 import zipfile
@@ -11,7 +12,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, count, islice, product, repeat
 from string import ascii_uppercase
-from xml.sax.saxutils import escape, quoteattr
 
 from tplan.report.data.columns import Cell, Row, batches
 from tplan.report.data.tables import DataTable
@@ -92,7 +92,7 @@ class _Cells(dict[Cell, str]):
 
 
 def _xml_text(text: str) -> str:
-    text = escape(printable(text)[:_LONGEST_TEXT])
+    text = html.escape((text if text.isprintable() else printable(text))[:_LONGEST_TEXT], False)
     # Excel would read _x0041_ as the letter A.
     return re.sub(r"_(?=x[0-9a-fA-F]{4}_)", "_x005F_", text) if "_x" in text else text
 
@@ -149,9 +149,8 @@ def _rows_xml(
 
 
 def _widths(table: DataTable, widest: int) -> Iterable[int]:
-    sample = table.sample()
-    for index, heading in enumerate(table.columns):
-        values = (row[index] or "" for row in sample)
+    for heading, cells in zip(table.columns, zip(*table.sample(), strict=True), strict=True):
+        values = (cell or "" for cell in set(cells))
         longest = max(len(v if isinstance(v, str) else f"{v:,.2f}") for v in values)
         # The heading shares its cell with the filter button.
         yield min(widest, max(len(heading) + 4, longest + 2))
@@ -159,7 +158,7 @@ def _widths(table: DataTable, widest: int) -> Iterable[int]:
 
 def _workbook(sheets: Sequence[_Sheet]) -> str:
     entries = "".join(
-        f'<sheet name={quoteattr(sheet.name)} sheetId="{number}" r:id="rId{number}"/>'
+        f'<sheet name="{html.escape(sheet.name)}" sheetId="{number}" r:id="rId{number}"/>'
         for number, sheet in enumerate(sheets, 1)
     )
     filters = "".join(

@@ -2,10 +2,8 @@
 
 from collections.abc import Hashable
 
-from tplan.analysis.margins import segment_noise
-from tplan.analysis.reach import segment_length
-from tplan.analysis.spectrum import Setting
-from tplan.model import Avoid, Chain, Demand, Lightpath, Segment, Service, Spec
+from tplan.analysis.stretches import Stretch, stretch_key
+from tplan.model import Avoid, Demand, Lightpath, Segment, Service, Spec
 from tplan.report.explorer.packing import Json, brief, columns, distinct_names
 from tplan.report.words.wording import Wording, rounded, shorten
 from tplan.util.text import printable
@@ -20,25 +18,24 @@ class Catalogue:
         self.nodes = {node.id: number for number, node in enumerate(spec.network.nodes)}
         self.links = {link.id: number for number, link in enumerate(spec.network.links)}
         self.types = {kind.name: number for number, kind in enumerate(spec.transponders)}
-        settings = (
-            Setting(kind.name, mode.name) for kind in spec.transponders for mode in kind.modes
-        )
+        settings = ((kind.name, mode.name) for kind in spec.transponders for mode in kind.modes)
         self.settings = {setting: number for number, setting in enumerate(settings)}
         self._stretch_numbers: dict[Hashable, int] = {}
-        self._stretches: list[Segment] = []
+        self._stretches: list[Stretch] = []
         self._demand_numbers: dict[Hashable, int] = {}
         self._demands: list[_Asked] = []
 
-    def stretch(self, segment: Segment) -> int:
-        """Segments that differ only in their frequencies are one stretch."""
-        key = segment.route[0], segment.links, segment.transponder, segment.mode
-        number = self._stretch_numbers.setdefault(key, len(self._stretches))
+    def stretch(self, stretch: Stretch) -> int:
+        number = self._stretch_numbers.setdefault(
+            stretch_key(stretch.segment), len(self._stretches)
+        )
         if number == len(self._stretches):
-            self._stretches.append(segment)
+            self._stretches.append(stretch)
         return number
 
-    def chain(self, chain: Chain) -> list[int] | None:
-        return list(map(self.stretch, chain)) or None
+    def stretch_of(self, segment: Segment) -> int:
+        """Find the number of a segment's stretch, which must have been given one."""
+        return self._stretch_numbers[stretch_key(segment)]
 
     def demand(
         self, unit: Demand | Lightpath | Service, name: str | None, reason: str | None = None
@@ -50,21 +47,17 @@ class Catalogue:
         return number
 
     def stretch_table(self) -> Json:
-        spec, noisy = self.spec, self.spec.has_noise
         return columns(
-            (
-                (each, segment_length(spec, each), segment_noise(spec, each) if noisy else None)
-                for each in self._stretches
-            ),
-            start=lambda r: self.nodes[r[0].route[0]],
-            links=lambda r: list(map(self.links.__getitem__, r[0].links)),
-            setting=lambda r: self.settings[Setting(r[0].transponder, r[0].mode)],
-            ghz=lambda r: r[0].ghz,
-            km=lambda r: brief(r[1].km, 3),
-            marginKm=lambda r: r[1].margin_km and int(r[1].margin_km + 1e-6),
-            osnrDb=lambda r: r[2] and round(r[2].osnr_db, 2),
-            penaltyDb=lambda r: r[2] and round(r[2].penalty_db, 2),
-            marginDb=lambda r: r[2] and rounded(r[2].margin_db, 2, "down"),
+            self._stretches,
+            start=lambda r: self.nodes[r.segment.route[0]],
+            links=lambda r: list(map(self.links.__getitem__, r.segment.links)),
+            setting=lambda r: self.settings[r.segment.transponder, r.segment.mode],
+            ghz=lambda r: r.segment.ghz,
+            km=lambda r: brief(r.km, 3),
+            marginKm=lambda r: r.margin_km and int(r.margin_km + 1e-6),
+            osnrDb=lambda r: r.noise and round(r.noise.osnr_db, 2),
+            penaltyDb=lambda r: r.noise and round(r.noise.penalty_db, 2),
+            marginDb=lambda r: r.noise and rounded(r.noise.margin_db, 2, "down"),
         )
 
     def demand_table(self, words: Wording) -> Json:

@@ -6,7 +6,7 @@ from typing import Any
 from tplan.analysis.comparison import Comparison
 from tplan.analysis.failures import risk_groups
 from tplan.analysis.inputs import spec_hash
-from tplan.analysis.spectrum import link_spectra
+from tplan.analysis.spectrum import Setting, link_spectra
 from tplan.model import Link, Spectrum
 from tplan.report.explorer.catalogue import Catalogue
 from tplan.report.explorer.equipment import equipment
@@ -141,7 +141,7 @@ def _transponders(
         "shades": [{"label": shade.label, "color": shade.color} for shade in shades],
         "types": list(map(shorten, catalogue.types)),
         "settings": [words.setting(*setting) for setting in catalogue.settings],
-        "looks": [looks.get(setting) for setting in catalogue.settings],
+        "looks": [looks.get(Setting(*setting)) for setting in catalogue.settings],
     }
 
 

@@ -68,5 +68,5 @@ def equipment(
         "busiestLinks": [catalogue.links[load.link.id] for load in busiest_first(figures.loads)],
         "worstCuts": [place[id(cut)] for cut in worst_first(figures.cuts)],
         "worstNodeCuts": [place[id(cut)] for cut in worst_first(figures.node_cuts)],
-        "thinnest": [catalogue.stretch(margin.segment) for margin in figures.margins],
+        "thinnest": [catalogue.stretch_of(margin.segment) for margin in figures.margins],
     }

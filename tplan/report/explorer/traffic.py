@@ -13,8 +13,7 @@ from tplan.report.explorer.packing import Json, brief, columns, steps
 
 def traffic(figures: DesignFigures, catalogue: Catalogue) -> Json:
     design, network, groomed = figures.design, figures.spec.network, bool(figures.spec.grooming)
-    # By identity, since hashing a lightpath is slow.
-    bundle_of = {id(path): n for n, bundle in enumerate(figures.bundles) for path in bundle}
+    demanded = [n for n, bundle in enumerate(figures.bundles) if not bundle[0].undemanded]
 
     def demand(path: Lightpath) -> int | None:
         return None if groomed or path.undemanded else catalogue.demand(path, path.demand)
@@ -30,13 +29,10 @@ def traffic(figures: DesignFigures, catalogue: Catalogue) -> Json:
 
     return {
         "bundles": _bundles(figures, catalogue),
-        "lightpaths": columns(
-            design.lightpaths,
-            bundle=lambda path: bundle_of[id(path)],
-            demand=demand,
-            channels=channels,
-            slots=first_slots,
-        ),
+        "lightpaths": {
+            "bundle": figures.bundle_numbers,
+            **columns(design.lightpaths, channels=channels, demand=demand, slots=first_slots),
+        },
         "services": columns(
             zip(design.services, figures.flows, strict=False),
             demand=lambda r: catalogue.demand(r[0], r[0].demand),
@@ -48,23 +44,26 @@ def traffic(figures: DesignFigures, catalogue: Catalogue) -> Json:
             journey=lambda r: _journey(figures.odometer.of_flow(r[1])),
         ),
         # What the cuts' lists refer to: the services, or else these bundles.
-        "flows": None if groomed else steps([bundle_of[id(flow.unit)] for flow in figures.flows]),
+        "flows": None if groomed else steps(demanded),
         "cuts": _cuts(figures.cuts + figures.node_cuts),
     }
 
 
 def _bundles(figures: DesignFigures, catalogue: Catalogue) -> Json:
-    odometer = figures.odometer
+    paths = [bundle[0] for bundle in figures.bundles]
+    numbers = {stretch: catalogue.stretch(stretch) for stretch in figures.stretches}
+    stretches = [list(map(numbers.__getitem__, each)) for each in figures.bundle_stretches]
+    fills = [fill_of(figures.spec, path) for path in paths]
     return columns(
-        ((bundle[0], fill_of(figures.spec, bundle[0])) for bundle in figures.bundles),
-        working=lambda r: catalogue.chain(r[0].segments),
-        backup=lambda r: catalogue.chain(r[0].backup),
-        journeys=lambda r: [_journey(odometer.of_route(r[0], chain)) for chain in r[0].chains],
-        installed=lambda r: r[0].installed or None,
-        undemanded=lambda r: r[0].undemanded or None,
-        gbps=lambda r: r[0].gbps,
-        capacityGbps=lambda r: r[1] and r[1].capacity_gbps,
-        fill=lambda r: r[1] and brief(r[1].share),
+        range(len(paths)),
+        working=lambda n: stretches[n][: len(paths[n].segments)],
+        backup=lambda n: stretches[n][len(paths[n].segments) :] or None,
+        journeys=lambda n: list(map(_journey, figures.bundle_journeys[n])),
+        installed=lambda n: paths[n].installed or None,
+        undemanded=lambda n: paths[n].undemanded or None,
+        gbps=lambda n: paths[n].gbps,
+        capacityGbps=lambda n: (fill := fills[n]) and fill.capacity_gbps,
+        fill=lambda n: (fill := fills[n]) and brief(fill.share),
     )
 
 

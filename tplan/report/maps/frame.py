@@ -72,22 +72,25 @@ class Frame:
         if projection is None:
             return
         size = np.array([self.width, self.height])
-        for ring in country_rings():
-            east = ring[:, 0] - projection.meridian
-            westmost, eastmost = east.min(), east.max()
-            for lap in (-360, 0, 360, 720):
-                if eastmost + lap < -projection.reach or westmost + lap > projection.reach:
-                    continue
-                points = self._fit(projection.project(np.column_stack([east + lap, ring[:, 1]])))
-                low, high = points.min(axis=0), points.max(axis=0)
-                if (high < 0).any() or (low > size).any() or (high - low).max() < 2 * _FINEST:
-                    continue
-                for axis in (0, 1):
-                    points = _cut(points, points[:, axis] + 4)
-                    points = _cut(points, size[axis] + 4 - points[:, axis])
-                if len(points) > 2:
-                    moves = np.diff(np.round(points / _FINEST), axis=0).any(axis=1)
-                    yield points[np.append(True, moves)].round(1)
+        rings, shown = country_rings(), {}
+        east, north = rings.points[:, 0] - projection.meridian, rings.points[:, 1]
+        westmost, eastmost = rings.bounds(east)
+        for lap in (-360, 0, 360, 720):
+            near = (eastmost + lap >= -projection.reach) & (westmost + lap <= projection.reach)
+            if not near.any():
+                continue
+            fitted = self._fit(projection.project(np.column_stack([east + lap, north])))
+            low, high = rings.bounds(fitted)
+            near &= (high >= 0).all(axis=1) & (low <= size).all(axis=1)
+            for ring in np.flatnonzero(near & ((high - low).max(axis=1) >= 2 * _FINEST)):
+                shown[ring, lap] = fitted[rings.starts[ring] : rings.starts[ring + 1]]
+        for _, points in sorted(shown.items()):
+            for axis in (0, 1):
+                points = _cut(points, points[:, axis] + 4)
+                points = _cut(points, size[axis] + 4 - points[:, axis])
+            if len(points) > 2:
+                moves = np.diff(np.round(points / _FINEST), axis=0).any(axis=1)
+                yield points[np.append(True, moves)].round(1)
 
     def _fit(self, points: Points) -> Points:
         return np.asarray((points - self.centre) * self.scale + [self.width / 2, self.height / 2])

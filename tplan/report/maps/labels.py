@@ -49,12 +49,11 @@ def place_labels(
     for wish in wishes:
         centre = nodes[wish.node]
         boxes, anchors, gaps = _candidates(wish, centre, radii[wish.node])
-        reach = max(wish.width, wish.height) + gaps.max() + radii[wish.node]
-        near = ink_boxes[(np.abs(ink - centre) < reach).all(axis=1)]
         rivals = is_large & (np.arange(len(nodes)) != wish.node)
-        covered = _overlaps(boxes, near) + 12 * _overlaps(boxes, dots)
+        covered = _overlaps(boxes, ink_boxes) + 12 * _overlaps(boxes, dots)
         leaders = np.linspace(centre, anchors, 16)
-        crossed = sum(_overlaps(np.hstack([step, step]), written) for step in leaders)
+        steps = np.tile(leaders.reshape(-1, 2), 2)
+        crossed = _overlaps(steps, written).reshape(len(leaders), -1).sum(axis=0)
         free = (_overlaps(boxes, taken) == 0) & (crossed == 0)
         free &= (_distances(boxes, nodes[is_large]) > radii[is_large] + 0.5).all(axis=1)
         free &= (boxes[:, :2] >= 2).all(axis=1) & (boxes[:, 2:] <= np.subtract(size, 2)).all(axis=1)
@@ -95,7 +94,10 @@ def _distances(boxes: Points, points: Points) -> Points:
 
 def _overlaps(boxes: Points, others: Points) -> Points:
     """For each box, how many of the others it meets."""
-    a, b = boxes[:, None, :], others[None, :, :]
+    (left, bottom, _, _), (_, _, right, top) = boxes.min(axis=0), boxes.max(axis=0)
+    near = (others[:, 0] < right) & (left < others[:, 2])
+    near &= (others[:, 1] < top) & (bottom < others[:, 3])
+    a, b = boxes[:, None, :], others[None, near, :]
     meets = (a[..., 0] < b[..., 2]) & (b[..., 0] < a[..., 2])
     meets &= (a[..., 1] < b[..., 3]) & (b[..., 1] < a[..., 3])
     return np.asarray(meets.sum(axis=1), dtype=float)

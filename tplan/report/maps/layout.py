@@ -8,6 +8,7 @@ import numpy as np
 from tplan.model import Network
 from tplan.report.maps.outlines import Points
 from tplan.report.maps.projection import Projection, choose_projection
+from tplan.report.maps.schematic import schematic_layout
 
 MARGIN = 24
 _SMALLEST_SPAN = 0.02
@@ -44,8 +45,6 @@ def lay_out(network: Network) -> MapLayout:
     places = np.array([(node.lon, node.lat) for node in network.nodes], dtype=float)
     known = ~np.isnan(places).any(axis=1)
     if 2 * known.sum() <= len(places) or not np.ptp(places[known], axis=0).any():
-        from tplan.report.maps.schematic import schematic_layout
-
         return MapLayout(schematic_layout(len(places), links, [link.km for link in network.links]))
 
     located = [(a, b) for a, b in links if known[a] and known[b]]

@@ -4,13 +4,12 @@ Classical scaling on those pivots gives the shape. Stress majorization then refi
 pivot standing for the nodes nearest to it. Nothing in it is random.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from tplan.analysis.distances import Lengths
 from tplan.report.maps.outlines import Points
 
 _PIVOTS = 80
@@ -18,11 +17,9 @@ _ROUNDS = 40
 _BETWEEN_PIECES = 5.0
 
 Places = NDArray[np.complex128]
-Spans = Mapping[tuple[int, int], float]
-"""The length wanted between each pair of linked nodes."""
 
 
-def pivot_layout(count: int, spans: Spans) -> Points:
+def pivot_layout(count: int, spans: Lengths) -> Points:
     spans = {**spans, **_bridges(count, spans)}
     pivots, distances = _far_apart(_graph(count, spans), min(_PIVOTS, count))
     region_sizes = np.bincount(distances.argmin(axis=1), minlength=len(pivots))
@@ -52,12 +49,12 @@ def _wanted(places: Places, others: Places, distances: Points) -> Places:
     return np.asarray(others + away * (distances / np.maximum(np.abs(away), 1e-9)))
 
 
-def _graph(count: int, spans: Spans) -> csr_array:
+def _graph(count: int, spans: Lengths) -> csr_array:
     ends = np.array(list(spans), dtype=np.int32).reshape(-1, 2)
     return csr_array((np.array(list(spans.values())), (ends[:, 0], ends[:, 1])), (count, count))
 
 
-def _bridges(count: int, spans: Spans) -> Spans:
+def _bridges(count: int, spans: Lengths) -> Lengths:
     """Unseen links that join the pieces of a network as a tree, which keeps them close."""
     _, piece = connected_components(_graph(count, spans), directed=False)
     firsts = np.unique(piece, return_index=True)[1].tolist()

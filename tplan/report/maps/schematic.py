@@ -5,10 +5,9 @@ it is random, so a network is drawn the same every time.
 """
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
+from tplan.analysis.distances import Lengths, distances_from
 from tplan.report.maps.outlines import Points
-from tplan.report.maps.pivots import Spans, pivot_layout
 
 _MOST_NODES = 600
 """Weighing every pair of nodes takes time cubic in their number, so larger networks use pivots."""
@@ -22,6 +21,8 @@ def schematic_layout(count: int, links: list[tuple[int, int]], lengths: list[flo
         return np.column_stack([np.arange(count, dtype=float), np.zeros(count)])
     spans = _spans(links, lengths)
     if count > _MOST_NODES:
+        from tplan.report.maps.pivots import pivot_layout  # It imports scipy, which is slow.
+
         return _upright(pivot_layout(count, spans))
     distances = _distances(count, spans)
     weights = np.divide(1, distances**2, out=np.zeros_like(distances), where=distances > 0)
@@ -33,12 +34,13 @@ def schematic_layout(count: int, links: list[tuple[int, int]], lengths: list[flo
     points = _classical_scaling(distances)
     for _ in range(min(_MOST_ROUNDS, int(_WORK_LIMIT / count**2))):
         x, y = points.T
-        ratios = pull / np.maximum(np.hypot(x[:, None] - x, y[:, None] - y), 1e-9)
+        drawn = np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2)  # np.hypot is far slower.
+        ratios = pull / np.maximum(drawn, 1e-9)
         points = inverse @ (ratios.sum(axis=1)[:, None] * points - ratios @ points)
     return _upright(points)
 
 
-def _spans(links: list[tuple[int, int]], lengths: list[float]) -> Spans:
+def _spans(links: list[tuple[int, int]], lengths: list[float]) -> Lengths:
     """In typical links. Very short and very long links are tempered, or nodes would merge."""
     typical = float(np.median([length for length in lengths if length > 0] or [1]))
     spans: dict[tuple[int, int], float] = {}
@@ -48,11 +50,8 @@ def _spans(links: list[tuple[int, int]], lengths: list[float]) -> Spans:
     return spans
 
 
-def _distances(count: int, spans: Spans) -> Points:
-    direct = np.full((count, count), np.inf)
-    for (a, b), span in spans.items():
-        direct[a, b] = direct[b, a] = span
-    distances: Points = shortest_path(direct, method="D", directed=False)
+def _distances(count: int, spans: Lengths) -> Points:
+    distances = np.array(list(distances_from(range(count), count, spans)))
     apart = np.isinf(distances)
     distances[apart] = distances[~apart].max() * 0.75 + 1
     return distances

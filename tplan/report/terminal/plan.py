@@ -12,7 +12,7 @@ from tplan.analysis.bill import Stock
 from tplan.analysis.comparison import Comparison
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.failures import worst_first
-from tplan.model import Design, Plan
+from tplan.model import Design
 from tplan.model.costs import ItemKind
 from tplan.report.terminal.widths import fitted
 from tplan.report.words.cautions import capacity_warnings, cost_scope
@@ -27,8 +27,8 @@ _MOST_DESIGNS = 12
 _MOST_TYPE_COLUMNS = 4
 
 
-def print_plan(plan: Plan, console: Console) -> None:
-    comparison = Comparison(plan)
+def print_plan(comparison: Comparison, console: Console) -> None:
+    plan = comparison.plan
     words = Wording.for_plan(load_template(), comparison)
     verdict = Verdict(comparison, words)
 

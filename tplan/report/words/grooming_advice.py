@@ -2,7 +2,7 @@
 
 from tplan.analysis.comparison import Comparison
 from tplan.analysis.emptiness import emptiness_of_demands, emptiness_of_plan, likely_mode
-from tplan.model import Plan, Spec
+from tplan.model import Spec
 from tplan.report.words.template import load_template
 from tplan.report.words.wording import Wording
 
@@ -14,8 +14,7 @@ _ONLY_HUBS = (
 )
 
 
-def advice_on_plan(plan: Plan) -> str | None:
-    comparison = Comparison(plan)
+def advice_on_plan(comparison: Comparison) -> str | None:
     best = comparison.best
     if best is None or not (found := emptiness_of_plan(best)):
         return None

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from tplan.analysis.break_even import BreakEven
 from tplan.analysis.comparison import Comparison, Saving
 from tplan.analysis.design import DesignFigures
-from tplan.analysis.inputs import input_totals
 from tplan.analysis.reach import ReachTolerance
 from tplan.model import Design, Skipped
 from tplan.report.words.wording import Wording, shorten
@@ -143,7 +142,7 @@ class Verdict:
             sentences.append(words.say("certainty.unlisted"))
         if comparison.shortest_routes_only:
             sentences.append(words.say("certainty.scope"))
-        if estimated := input_totals(comparison.spec).estimated_links:
+        if estimated := sum(link.estimated for link in comparison.spec.network.links):
             sentences.append(words.say("certainty.estimated", count=estimated))
         return sentences
 

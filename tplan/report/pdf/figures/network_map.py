@@ -235,7 +235,7 @@ def _spread_out(frame: Frame, sites: list[int], others: list[int]) -> list[int]:
 
 def _merged_dots(frame: Frame, radius: float) -> set[int]:
     """Nodes whose dots would each touch three others, and run into a band that hides the links."""
-    from scipy.spatial import KDTree  # slow to import, and a small network needs none
-
-    distances, _ = KDTree(frame.nodes).query(frame.nodes, k=[4])
-    return set(np.flatnonzero(distances < 2 * radius).tolist())
+    places = frame.nodes[:, 0] + 1j * frame.nodes[:, 1]
+    # A dot touches itself too.
+    touched = (np.count_nonzero(np.abs(places - place) < 2 * radius) for place in places)
+    return {node for node, count in enumerate(touched) if count > 3}

@@ -16,6 +16,17 @@ Align = Literal["left", "centre", "right"]
 Symbol = Callable[["Pen", float, float], None]
 """Draws a legend's sample, centred on a point."""
 
+_K = 0.5523
+_CIRCLE = (
+    (1, 0),
+    *((1, _K), (_K, 1), (0, 1)),
+    *((-_K, 1), (-1, _K), (-1, 0)),
+    *((-1, -_K), (-_K, -1), (0, -1)),
+    *((_K, -1), (1, -_K), (1, 0)),
+)
+"""The unit circle as a start and four Bézier curves."""
+_CIRCLE_PATH = "{:.2f} {:.2f} m " + ("{:.2f} " * 6 + "c ") * 4 + "B"
+
 
 @dataclass(frozen=True)
 class Pen:
@@ -96,7 +107,9 @@ class Pen:
         self.canvas.setStrokeColor(edge)
         self.canvas.setLineWidth(edge_width)
         if not corners:
-            self.canvas.circle(x, y, radius, fill=1)
+            # reportlab would take ten times as long to write the numbers.
+            numbers = [at for dx, dy in _CIRCLE for at in (x + radius * dx, y + radius * dy)]
+            self.canvas.addLiteral(_CIRCLE_PATH.format(*numbers))
             return
         path = self.canvas.beginPath()
         for corner in range(corners):

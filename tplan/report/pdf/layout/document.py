@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
+from reportlab import rl_config
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageBreak, PageTemplate
@@ -14,6 +15,9 @@ from tplan.report.pdf.layout.styles import BOTTOM_MARGIN, SIDE_MARGIN, Kit
 from tplan.util.text import printable
 
 _LOGO_BOX = 130, 26
+
+# ASCII85 makes every stream a quarter longer, and reportlab encodes it in slow Python.
+rl_config.useA85 = 0
 
 
 def load_logo(path: Path) -> ImageReader:
