@@ -56,7 +56,7 @@ def test_a_plan_that_needs_more_than_a_c_band_of_an_unlimited_link_says_so(highe
     far, near = plan.designs[-1].lightpaths
     near = replace(near, segments=(replace(near.segments[0], wavelengths=(highest,)),))
     plan = replace(plan, designs=(replace(plan.designs[-1], lightpaths=(far, near)),))
-    assert (f"needs a fibre pair to carry {highest}." in printed(plan)) == (highest > 96)
+    assert (f"a fibre pair carries {highest}." in printed(plan)) == (highest > 96)
 
 
 def imported(**changes):

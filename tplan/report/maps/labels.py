@@ -49,16 +49,19 @@ def place_labels(
     for wish in wishes:
         centre = nodes[wish.node]
         boxes, anchors, gaps = _candidates(wish, centre, radii[wish.node])
-        rivals = is_large & (np.arange(len(nodes)) != wish.node)
+        # Only the large nodes that a box could come close to matter.
+        around = np.hstack([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])[None]
+        large = np.flatnonzero(is_large & (_distances(around, nodes)[0] < radii + 2 * _BESIDE))
+        apart = _distances(boxes, nodes[large])
         covered = _overlaps(boxes, ink_boxes) + 12 * _overlaps(boxes, dots)
         leaders = np.linspace(centre, anchors, 16)
         steps = np.tile(leaders.reshape(-1, 2), 2)
         crossed = _overlaps(steps, written).reshape(len(leaders), -1).sum(axis=0)
         free = (_overlaps(boxes, taken) == 0) & (crossed == 0)
-        free &= (_distances(boxes, nodes[is_large]) > radii[is_large] + 0.5).all(axis=1)
+        free &= (apart > radii[large] + 0.5).all(axis=1)
         free &= (boxes[:, :2] >= 2).all(axis=1) & (boxes[:, 2:] <= np.subtract(size, 2)).all(axis=1)
         # A name right beside another node could be read as that node's.
-        too_close = _distances(boxes, nodes[rivals]) < radii[rivals] + 2 * _BESIDE
+        too_close = (apart < radii[large] + 2 * _BESIDE) & (large != wish.node)
         misleading = too_close.sum(axis=1)
         if not wish.insists:
             free &= (covered <= wish.tolerance) & (misleading == 0)
@@ -97,6 +100,8 @@ def _overlaps(boxes: Points, others: Points) -> Points:
     (left, bottom, _, _), (_, _, right, top) = boxes.min(axis=0), boxes.max(axis=0)
     near = (others[:, 0] < right) & (left < others[:, 2])
     near &= (others[:, 1] < top) & (bottom < others[:, 3])
+    if not near.any():
+        return np.zeros(len(boxes))
     a, b = boxes[:, None, :], others[None, near, :]
     meets = (a[..., 0] < b[..., 2]) & (b[..., 0] < a[..., 2])
     meets &= (a[..., 1] < b[..., 3]) & (b[..., 1] < a[..., 3])

@@ -235,7 +235,13 @@ def _spread_out(frame: Frame, sites: list[int], others: list[int]) -> list[int]:
 
 def _merged_dots(frame: Frame, radius: float) -> set[int]:
     """Nodes whose dots would each touch three others, and run into a band that hides the links."""
-    places = frame.nodes[:, 0] + 1j * frame.nodes[:, 1]
-    # A dot touches itself too.
-    touched = (np.count_nonzero(np.abs(places - place) < 2 * radius) for place in places)
-    return {node for node, count in enumerate(touched) if count > 3}
+    from_left = np.argsort(frame.nodes[:, 0])
+    places, touched = frame.nodes[from_left], np.zeros(len(from_left), dtype=int)
+    for shift in range(1, len(places)):
+        across, up = (places[shift:] - places[:-shift]).T
+        if across.min() >= 2 * radius:
+            break
+        touching = across**2 + up**2 < (2 * radius) ** 2
+        touched[shift:] += touching
+        touched[:-shift] += touching
+    return set(from_left[touched >= 3].tolist())
