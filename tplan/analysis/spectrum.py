@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
+from itertools import accumulate, groupby
+from operator import sub
 from typing import NamedTuple
 
 from tplan.analysis.bundles import Bundle
@@ -69,11 +70,15 @@ class LinkSpectrum:
         """The widest channel that this link alone could still take."""
         return max(map(len, _runs(self._free)), default=0) * self.grid.step_ghz
 
+    @cached_property
+    def usable_ghz(self) -> float:
+        """Add up the free gaps that could take the narrowest channel that the link carries."""
+        narrowest = min((len(block.slots) for block in self.channels), default=0)
+        return self._ghz(gap for gap in _layers(self._free) if len(gap) >= narrowest)
+
     @property
     def stranded_ghz(self) -> float:
-        """Free, but in gaps narrower than any channel that the link carries."""
-        narrowest = min((len(block.slots) for block in self.channels), default=0)
-        return self._ghz(gap for gap in _layers(self._free) if len(gap) < narrowest)
+        return self.free_ghz - self.usable_ghz
 
     def occupied(self) -> list[range]:
         """The slots that others have, each stretch on one fibre pair."""
@@ -102,11 +107,11 @@ class LinkSpectrum:
 
     @cached_property
     def _free(self) -> list[int]:
-        free = list(self._room)
+        changes = [0] * (len(self._room) + 1)
         for block in self.channels:
-            for slot in block.slots:
-                free[slot] -= 1
-        return free
+            changes[block.slots.start] += 1
+            changes[block.slots.stop] -= 1
+        return list(map(sub, self._room, accumulate(changes)))
 
     def _ghz(self, stretches: Iterable[range]) -> float:
         return sum(map(len, stretches)) * self.grid.step_ghz

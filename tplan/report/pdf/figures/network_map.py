@@ -235,7 +235,13 @@ def _spread_out(frame: Frame, sites: list[int], others: list[int]) -> list[int]:
 
 def _merged_dots(frame: Frame, radius: float) -> set[int]:
     """Nodes whose dots would each touch three others, and run into a band that hides the links."""
-    from scipy.spatial import KDTree  # slow to import, and a small network needs none
-
-    distances, _ = KDTree(frame.nodes).query(frame.nodes, k=[4])
-    return set(np.flatnonzero(distances < 2 * radius).tolist())
+    from_left = np.argsort(frame.nodes[:, 0])
+    places, touched = frame.nodes[from_left], np.zeros(len(from_left), dtype=int)
+    for shift in range(1, len(places)):
+        across, up = (places[shift:] - places[:-shift]).T
+        if across.min() >= 2 * radius:
+            break
+        touching = across**2 + up**2 < (2 * radius) ** 2
+        touched[shift:] += touching
+        touched[:-shift] += touching
+    return set(from_left[touched >= 3].tolist())
