@@ -1,8 +1,18 @@
-"""Make a design of some lightpaths, with its sites and its exact cost."""
+"""Make a design: of some lightpaths, with its sites and its exact cost, or without a plan."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from tplan.model import Design, Lightpath, Service, Spec, design_catalogues
+from tplan.model import (
+    Design,
+    Lightpath,
+    Scope,
+    Service,
+    Spec,
+    Status,
+    design_catalogues,
+    is_proven,
+)
 from tplan.model.costs import ledger_of
 
 
@@ -30,6 +40,29 @@ def costed_design(
         hubs=tuple(entry.where for entry in ledger.of("hub").entries),
         services=tuple(services),
     )
+
+
+def with_bound(design: Design, bound: float) -> Design:
+    """Give a plan its lower bound, and call it optimal if its cost meets that."""
+    if is_proven(design.cost or 0, bound):
+        return replace(design, status="optimal", lower_bound=design.cost)
+    return replace(design, status="feasible", lower_bound=bound)
+
+
+def without_plan(spec: Spec, name: str, status: Status, why: str, method: str = "auto") -> Design:
+    scope: Scope = "shortest-routes" if method == "ilp" else "all-routes"
+    return Design(name, type_names(spec, name), status, reason=why, scope=scope)
+
+
+def scarce_things(spec: Spec) -> list[str]:
+    """Name the kinds of capacity that the spec limits."""
+    nodes, links = spec.network.nodes, spec.network.links
+    is_limited = {
+        "spectrum": spec.network.spectrum,
+        "wavelengths": any(link.wavelengths for link in links),
+        "rack space": any(n.site.allowed and n.site.max_transponders is not None for n in nodes),
+    }
+    return [name for name, limited in is_limited.items() if limited]
 
 
 def type_names(spec: Spec, name: str) -> tuple[str, ...]:

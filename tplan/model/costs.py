@@ -4,6 +4,7 @@ Cost, bill, break-even, sweep and diff all read the ledger. The verifier keeps a
 so that a fault here cannot pass unseen.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -33,6 +34,13 @@ SWITCHING = Item("switching", "Gb/s")
 def exact(amount: float) -> Fraction:
     """Money is added as decimals, so that 0.1 + 0.2 is 0.3 in the plan."""
     return Fraction(str(amount))
+
+
+def common_step(amounts: Iterable[Fraction]) -> Fraction:
+    """Return the greatest common divisor of some fractions, or 0 of none."""
+    amounts = list(amounts)
+    numerator = math.gcd(*(amount.numerator for amount in amounts))
+    return Fraction(numerator, math.lcm(*(amount.denominator for amount in amounts)))
 
 
 def plain(amount: Quantity) -> float:

@@ -28,9 +28,9 @@ def agenda_for(cores, lanes):
 def test_on_one_core_every_design_has_a_plan_before_any_is_improved(monkeypatch):
     costs, known_when_improving, improve = {}, [], methods.Search.improve
 
-    def noting(search, deadline):
+    def noting(search, *limits):
         known_when_improving.append(dict(costs))
-        improve(search, deadline)
+        improve(search, *limits)
 
     monkeypatch.setattr(methods.Search, "improve", noting)
     plan_designs(

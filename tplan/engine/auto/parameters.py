@@ -23,11 +23,8 @@ class RoundSchedule(NamedTuple):
 
     def at(self, effort: int) -> StepSchedule:
         """Return the schedule for a round of this effort."""
-        steps, *sizes = self.first
-        first_size, last_size = (
-            s / effort**fall for s, fall in zip(sizes, self.falls, strict=True)
-        )
-        return StepSchedule(steps * effort, first_size, last_size)
+        (steps, first, last), (first_fall, last_fall) = self.first, self.falls
+        return StepSchedule(steps * effort, first / effort**first_fall, last / effort**last_fall)
 
 
 @dataclass(frozen=True)
@@ -63,9 +60,6 @@ class SubgradientParameters:
 
     momentum: float = 0.8
     """Chains of equal price alternate from step to step, so their use is averaged."""
-    stride: float = 4
-    """One step may move the bound by this many times the remaining gap."""
-    slowest_pace: float = 0.01
     rack_pace: float = 0.5
     """A rack price moves every commodity at once, so it moves more gently than a stop price."""
     newton_steps: int = 3
@@ -200,9 +194,9 @@ class SizeThresholds:
     """The sizes at which another code path takes over. The property tests force each one on."""
 
     max_dense_nodes: int = 1024
-    """A node × node table of this size takes 8 MB. Beyond it, all commodities are priced singly,"""
-    dense_nodes_per_commodity: int = 1
-    """unless they are so many that their own tables are as large."""
+    """Up to here, pricing may use node × node tables, which take 8 MB each."""
+    dense_nodes_per_commodity: int = 16
+    """Larger networks use them too, unless they have so few commodities as to price each singly."""
     max_array_sums: float = 1.5e8
     """Pricing on arrays takes about as long over so many sums as numba does to load."""
     max_interpreted_steps: float = 1e6

@@ -10,7 +10,6 @@ that is used only as a last resort. Bisection finds the least reserve whose plan
 
 import logging
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -29,7 +28,8 @@ from tplan.engine.auto.sites.local_search import LocalSearch
 from tplan.engine.auto.wavelengths.colouring import packing_like
 from tplan.engine.auto.wavelengths.packing import SpectrumPacking
 
-# The shares of a link at which the slight penalty steps up, fourfold each time.
+# Each link's capacity is cut into tiers at these shares. The first tier is free, each of the others
+# costs four times the one before, and the reserve comes off the top as a last tier.
 _TIERS = (0.7, 0.8, 0.87, 0.92, 0.96)
 
 log = logging.getLogger(__name__)
@@ -52,7 +52,7 @@ class Rationing:
         self.prices = Multipliers(problem.no_prices, ~problem.sites.available)
         """The duals of the last solve."""
         self._is_open, self._cost = problem.facilities.available, math.inf
-        """The best facilities so far, and the LP's cost with them."""
+        """The best facilities so far, and the cost of the transponders and facilities in use."""
         self._use: Floats = np.zeros(len(problem.facilities))
         """The lightpaths that need each facility, in that solution."""
         self._packed: list[Placement] = []
@@ -62,7 +62,10 @@ class Rationing:
         """The plan that is nearest to being packed, with its cost."""
 
     def consider(self, itineraries: list[Itinerary]) -> bool:
-        """Take their sites if the LP does better on them. Return whether any sites carry all."""
+        """Add these columns, and switch to their sites if the LP does better on those.
+
+        Return False if the LP cannot carry all the traffic, even with every site open.
+        """
         facilities = self._problem.facilities
         self._master.add_columns(itineraries)
         needed = [facility for each in itineraries for _, facility in facilities.needed_by(each)]
@@ -78,9 +81,7 @@ class Rationing:
         subgradient = Subgradient(priced.lagrangian, context.clock)
         if priced.lagrangian.batches:
             subgradient.run(any_sites, schedule)
-        prices = replace(
-            subgradient.prices, resources=spectrum.with_racks(subgradient.prices.racks)
-        )
+        prices = subgradient.prices.charging(spectrum.with_racks(subgradient.prices.racks))
         value = context.lagrangian.evaluate(prices)
         self._incumbent.raise_bound(value.bound(FacilityChoice.unrestricted(problem.facilities)))
         search = LocalSearch(priced, subgradient.typical_stop_price)
@@ -91,7 +92,10 @@ class Rationing:
         self._close_least_used(failures=RATIONING.failed_drops * dives)
 
     def pack(self, effort: int) -> None:
-        """Try for the LP's own cost. Failing that, bisect towards it from a reserve that fits."""
+        """Look for the least reserve whose plan can be packed, since a smaller one costs less.
+
+        Start with none, raise it until a plan fits, and then bisect. Later calls start there.
+        """
         stall_limit = RATIONING.stall_limit * effort
         if self._stuck and self._incumbent.would_gain(self._stuck[0]):
             self._run(*self._stuck, stall_limit)
@@ -115,9 +119,7 @@ class Rationing:
     def _solve(self, is_open: Flags, reserve: float) -> MasterSolution | None:
         """Return the LP's solution, if it carries all the traffic."""
         self._master.fix(is_open)
-        self._master.size_tiers(
-            np.diff(np.minimum([0, *_TIERS, 1], 1 - reserve), append=1).tolist()
-        )
+        self._master.size_tiers(np.diff(np.minimum([0, *_TIERS, 1], 1 - reserve), append=1))
         min_gain = self._slight * RATIONING.least_gain
         solution = self._master.generate_columns(min_gain, RATIONING.share_searched)
         self.prices = self._master.multipliers(solution) if solution else self.prices
@@ -152,7 +154,10 @@ class Rationing:
             share /= 2
 
     def _reopen_sites(self) -> bool:
-        """Take back some sites of the plan that did fit, since short segments pack more easily."""
+        """Take back some sites of the plan that did fit, since short segments pack more easily.
+
+        `_cost` stays as it was, so that only a real gain replaces these sites.
+        """
         use = self._problem.rack_use(self._plans.itineraries) * ~self._is_open[: self._problem.size]
         count = math.ceil(RATIONING.share_dropped * np.count_nonzero(use))
         self._is_open = self._is_open.copy()
@@ -160,7 +165,7 @@ class Rationing:
         return count > 0
 
     def _attempt(self, reserve: float, stall_limit: int) -> bool:
-        """Round and pack the LP's solution. Return False if that failed and would be a gain."""
+        """Round and pack the LP's solution. Return True if it fits, or is too dear to matter."""
         solution = self._solve(self._is_open, reserve)
         if not (itineraries := solution and self._rounded(solution, reserve)):
             return False
@@ -180,9 +185,7 @@ class Rationing:
         resources = self._master.resources_at(solution)
         links = resources.capacity.links
         load = np.maximum(links * (1 - reserve), self._master.load(solution).links)
-        allowed = resources.capacity.with_links(
-            np.minimum(links, np.floor(load + self._widest / 2))
-        )
+        allowed = resources.capacity.with_links(links.clip(max=np.floor(load + self._widest / 2)))
         # The integer program can take seconds. That pays only in a try for the LP's own cost.
         greedily = reserve > 0 or not self._incumbent.plan
         return self._master.rounded(solution, resources.with_capacity(allowed.values), greedily)

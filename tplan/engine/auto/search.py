@@ -5,7 +5,6 @@ bound, looks for better sites, works on the proof and repairs what found no spec
 """
 
 import math
-from dataclasses import replace
 from functools import cached_property
 
 from tplan.engine.auto.bounds.prover import Prover
@@ -45,7 +44,7 @@ class Search(SteppedSearch):
         self._prover = Prover(context, self._subgradient, self._plans)
         self.rationing: Rationing | None = None
         self._floor = float(self._lagrangian.floors @ problem.counts)
-        self._first_bound = self._seconds_to_bound = 0.0
+        self._seconds_to_bound = 0.0
         covering = self._is_covering = self._only_sites_matter()
         self.first_steps = [
             Step("start", always, self._start),
@@ -53,21 +52,15 @@ class Search(SteppedSearch):
             Step("separator cuts", lambda _: covering and self._proves, self._relax_separators),
             Step("first plan", lambda _: not covering, self._round_first_prices),
             Step("rack check", lambda _: self._racks_ran_out(), self._check_racks),
-            Step(
-                "rationing", lambda e: not self.incumbent.plan and self._is_scarce(e), self._ration
-            ),
+            Step("rationing", self._is_scarce_without_plan, self._ration),
             Step("ruin and recreate", lambda _: not self.incumbent.plan, self._complete_a_plan),
         ]
         self.warm_up_steps = [
-            Step(
-                "subgradient",
-                self._chooses_sites,
-                lambda _: self._run_subgradient(SCHEDULE.second_steps),
-            ),
+            Step("subgradient", self._chooses_sites, self._warm_up_prices),
             Step("local search", self._chooses_sites, lambda _: sites.improve_current()),
         ]
         self.round_steps = [
-            Step("site cover", lambda _: covering or self._sites_dominate(), self._cover),
+            Step("site cover", lambda _: covering, self._cover),
             Step("separator cuts", lambda _: covering and self._proves, self._solve_separators),
             Step("subgradient", self._raises_bound, self._subgradient_round),
             Step("diving", self._chooses_sites, lambda _: sites.dive()),
@@ -89,16 +82,6 @@ class Search(SteppedSearch):
         plain = not problem.singles and not problem.finite_rack.any()
         return plain and len(paid) > 0 and self._floor < paid.min()
 
-    def _sites_dominate(self) -> bool:
-        """Say whether racks have room and sites cost more than the transponders that need them."""
-        problem, lagrangian = self.problem, self._lagrangian
-        used = problem.rack_use(self._sites.uncoloured)
-        transponders = (lagrangian.floors * lagrangian.needs_sites) @ problem.counts
-        roomy = (used < problem.rack)[used > 0].all()
-        return bool(
-            roomy and not problem.singles and problem.sites.cost @ (used > 0) > transponders
-        )
-
     def _cover_will_do(self) -> bool:
         """Say whether the cover search and the separator cuts are all that is needed so far."""
         suffices = self._is_covering and self._task.use_solver and not self._plans.spectrum_binds
@@ -108,9 +91,7 @@ class Search(SteppedSearch):
         return bool(self._lagrangian.batches) and not self._cover_will_do()
 
     def _raises_bound(self, effort: int) -> bool:
-        return self._chooses_sites(effort) and (
-            self._task.stage != "heuristics only" or effort == 1
-        )
+        return self._chooses_sites(effort) and self._wants_bound(effort)
 
     def _racks_ran_out(self) -> bool:
         return bool(self._lagrangian.batches) and not self._sites.uncoloured
@@ -119,6 +100,9 @@ class Search(SteppedSearch):
         # The compact MIP settles a small design sooner, as a rule.
         is_due = effort * len(self.problem.traffic.wanted) >= SIZES.min_lightpaths_rationed
         return self._plans.spectrum_binds and self._task.use_solver and is_due
+
+    def _is_scarce_without_plan(self, effort: int) -> bool:
+        return not self.incumbent.plan and self._is_scarce(effort)
 
     def _branches(self, effort: int) -> bool:
         # Where the sites alone do not make a plan, the master is a heuristic too.
@@ -144,20 +128,15 @@ class Search(SteppedSearch):
 
     def _round_first_prices(self, effort: int) -> None:
         """Take a few subgradient steps, and round the sites that they point to."""
-        self._first_bound = self._opening_bound()
         if self._lagrangian.batches:
             self._subgradient.run(self._sites.any_choice, SCHEDULE.opening_steps)
-        overshot = self._opening_bound() < self._first_bound
+        # Pricing singly and exactly would keep the first plan waiting.
+        if not self.problem.singles:
+            self._raise_bound()
         self._sites.first_plan()
-        if overshot and self._sites.uncoloured:
-            self._subgradient.restart()
 
-    def _opening_bound(self) -> float:
-        """Return the Lagrangian bound, or an estimate if that would keep the first plan waiting."""
-        if self.problem.singles:
-            value = self._lagrangian.evaluate(self._subgradient.prices, share_searched=0)
-            return replace(value, lower=value.upper).bound(self._any_choice)
-        return self._raise_bound() if self._lagrangian.batches else 0
+    def _warm_up_prices(self, effort: int) -> None:
+        self._run_subgradient(SCHEDULE.second_steps)
 
     def _check_racks(self, effort: int) -> None:
         """Find a plan although the racks ran out at the first try, or prove that there is none."""
@@ -177,19 +156,16 @@ class Search(SteppedSearch):
         self._run_subgradient(schedule.at(effort))
 
     def _run_subgradient(self, schedule: StepSchedule) -> None:
-        if uncoloured := self._sites.uncoloured:
-            self._subgradient.aim_at(self.problem.cost_of(uncoloured) - self._first_bound)
         # A run gives its bound only at its end, so the last one is cut to the time there is.
         seconds = self._clock.seconds_left() - SCHEDULE.slack_for_a_bound * self._seconds_to_bound
         self._subgradient.run(self._sites.any_choice, schedule, seconds)
         self._raise_bound()
 
-    def _raise_bound(self) -> float:
+    def _raise_bound(self) -> None:
         before = self._clock.seconds_left()
         bound = self._lagrangian.evaluate(self._subgradient.prices).bound(self._any_choice)
         self._seconds_to_bound = before - self._clock.seconds_left() if before < math.inf else 0
         self.incumbent.raise_bound(bound)
-        return bound
 
     def _cover(self, effort: int) -> None:
         self._sites.cover(min(self.problem.size**2 // 4, SCHEDULE.max_cover_steps) * effort)
@@ -231,9 +207,8 @@ class Search(SteppedSearch):
         plans = self._plans
         starts = [each for each in (self.incumbent.plan, plans.partly_coloured) if each]
         plans.partly_coloured = None
-        for placements in starts or [
-            colour(self._context, self._sites.uncoloured, stall_limit=0)[0]
-        ]:
+        starts = starts or [colour(self._context, self._sites.uncoloured, stall_limit=0)[0]]
+        for placements in starts:
             search = RuinAndRecreate(self._context, placements)
             search.fill()
             # In quarters, so that a gain is handed over before the time can run out.

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 
 from tplan.engine.auto.clock import Clock, OutOfTime
 from tplan.engine.auto.incumbent import Incumbent, SearchFinished
-from tplan.engine.costing import type_names
+from tplan.engine.costing import without_plan
 from tplan.engine.packed import PackedDesign
 from tplan.engine.task import DesignTask, Emit, StepTaken
-from tplan.model import Design
 
 
 class Step(NamedTuple):
@@ -63,6 +62,10 @@ class SteppedSearch(ABC):
     def _why_infeasible(self) -> str:
         """Explain a proof of infeasibility that came without a reason."""
 
+    def _wants_bound(self, effort: int) -> bool:
+        """A search for plans alone needs the bound's prices only once, to guide it."""
+        return self._task.stage != "heuristics only" or effort == 1
+
     def _rounds(self, rounds: int | None) -> None:
         if not self._rounds_done:
             self._take(self.warm_up_steps)
@@ -84,18 +87,15 @@ class SteppedSearch(ABC):
     def _run(self, stage: Callable[[], None], deadline: float) -> bool:
         self._clock.move_to(deadline)
         if deadline < math.inf:
-            self._clock.move_to(
-                deadline - self._clock.seconds_left() * self.share_kept_for_last_steps
-            )
+            kept = self._clock.seconds_left() * self.share_kept_for_last_steps
+            self._clock.move_to(deadline - kept)
         try:
             stage()
         except SearchFinished:
             if math.isinf(self.incumbent.cost):
-                spec, name = self._task.spec, self._task.name
                 reason = self.incumbent.reason or self._why_infeasible()
-                self._emit(
-                    PackedDesign(Design(name, type_names(spec, name), "infeasible", reason=reason))
-                )
+                verdict = without_plan(self._task.spec, self._task.name, "infeasible", reason)
+                self._emit(PackedDesign(verdict))
             self._finish(deadline)
             return True
         except OutOfTime:

@@ -2,7 +2,8 @@
 
 A *terminal* is a node where a lightpath may end. A *logical link* is a pair of terminals, numbered
 low × terminals + high. A move takes the services off a few logical links and puts each back on its
-cheapest path, where a link costs what its lightpaths would have to grow by.
+cheapest path, where a link costs what its lightpaths would have to grow by. Every cost must be
+finite: a link that cannot be built is merely very dear.
 """
 
 import math
@@ -26,6 +27,7 @@ class LogicalCosts(NamedTuple):
     per_gbps: Floats
     """Kind × link."""
     spare: Floats
+    """Kind × link: the Gb/s that installed lightpaths have left, which are free."""
     km: Floats
     cell: float
     switching: float
@@ -45,7 +47,7 @@ class Lots(NamedTuple):
     gbps: Floats
     kind: Ints
     max_km: Floats
-    """Negative if it may not change lightpath."""
+    """Of its whole path. It is negative if the lot may not change lightpath."""
 
 
 class AnnealingState(NamedTuple):
@@ -61,7 +63,10 @@ class AnnealingState(NamedTuple):
     switched: Floats
     """For each terminal, the Gb/s of those lots, counted twice if protected."""
     ring: Ints
-    """A circular linked list of the hops on each link: next and previous. List heads come last."""
+    """For each link, a circular list of the hops on it. A row holds the next and the previous.
+
+    There is a row for each hop, and then a head for each link.
+    """
     random: Ints
 
     @staticmethod
@@ -84,7 +89,10 @@ def anneal(
     moves: int,
     temperatures: tuple[float, float],
 ) -> float:
-    """Route the lots that have no path, improve all paths in place, and return their cost."""
+    """Route the lots that have no path, improve all paths in place, and return the objective.
+
+    That is their cost if `network.smoothing` is 0. `state` must come from `AnnealingState.empty`.
+    """
     work = np.empty((4, len(hubs) + 2))
     ruined = np.empty(_MAX_RUIN, np.int64)
     before = np.empty((_MAX_RUIN, MAX_HOPS + 1), np.int64)
@@ -163,7 +171,7 @@ def _route(
 ) -> None:
     """Find a lot's path by Dijkstra's algorithm, over its source (0), target (1) and the hubs.
 
-    A link's price blends its marginal cost, by `marginal_share`, with its cost for each Gb/s.
+    A link's price is `marginal_share` of what its cost would rise by, and the rest by the Gb/s.
     """
     price, previous, hops, km = work[0], work[1], work[2], work[3]
     gbps, kind, size = lots.gbps[lot], lots.kind[lot], len(state.users)
@@ -187,14 +195,11 @@ def _route(
                     total += _switching_cost(network, state, end, kind, gbps)
                     total += 0 if state.users[end] else marginal_share * network.hub_costs[end] / 8
                 if total < price[stop]:
-                    total += marginal_share * max(
-                        _link_cost(network, state, link, kind, gbps) - state.costs[link], 0
-                    )
+                    rise = _link_cost(network, state, link, kind, gbps) - state.costs[link]
+                    total += marginal_share * max(rise, 0)
                 if total < price[stop]:
-                    price[stop] = total
-                    previous[stop] = here
-                    hops[stop] = hops[here] + 1
-                    km[stop] = further
+                    price[stop], previous[stop] = total, here
+                    hops[stop], km[stop] = hops[here] + 1, further
             nearest = stop if price[stop] < price[nearest] else nearest
         here, paid = nearest, price[nearest]
         price[here] = -1.0
@@ -260,9 +265,8 @@ def _link_cost(
     if protected <= 1e-6:
         return _cover(network, 0, link, plain + protected)
     filled = math.ceil(protected / network.cell - 1e-9) * network.cell
-    apart = _cover(network, 1, link, protected) + _cover(
-        network, 0, link, plain + protected - filled
-    )
+    apart = _cover(network, 1, link, protected)
+    apart += _cover(network, 0, link, plain + protected - filled)
     return min(apart, _cover(network, 1, link, protected + max(plain, 0)))
 
 
@@ -272,9 +276,8 @@ def _cover(network: LogicalCosts, kind: int, link: int, gbps: float) -> float:
     cells, last = max(math.ceil(gbps / network.cell - 1e-6), 0), network.covers.shape[2] - 1
     if cells <= last:
         return float(network.covers[kind, link, cells])
-    return float(
-        cells // last * network.covers[kind, link, last] + network.covers[kind, link, cells % last]
-    )
+    whole = cells // last * network.covers[kind, link, last]
+    return float(whole + network.covers[kind, link, cells % last])
 
 
 @callee

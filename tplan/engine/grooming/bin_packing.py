@@ -10,9 +10,9 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
-from tplan.engine.auto.instance.cost_step import common_step
 from tplan.engine.grooming.cost_table import CostTable
 from tplan.engine.grooming.services import Pair, Spare, Terms
+from tplan.model.costs import common_step
 
 _MAX_TERMS = 12
 _MAX_LIGHTPATHS = 8

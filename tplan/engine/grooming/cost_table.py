@@ -17,7 +17,6 @@ from tplan.engine.auto.clock import Clock
 from tplan.engine.auto.graph.arc_table import ArcTable
 from tplan.engine.auto.graph.arrays import Floats, Ints
 from tplan.engine.auto.instance.build import build_problem, max_km, useful_options
-from tplan.engine.auto.instance.cost_step import common_step
 from tplan.engine.auto.instance.itinerary import Commodity, SegmentOption
 from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.auto.parameters import SIZES
@@ -27,7 +26,7 @@ from tplan.engine.auto.pricing.single_commodity import RoutingPrices, SingleSear
 from tplan.engine.grooming.services import PLAIN, PROTECTIONS, Pair, Terms
 from tplan.engine.growth import Traffic
 from tplan.model import Spec, design_catalogues
-from tplan.model.costs import exact
+from tplan.model.costs import common_step, exact
 
 _SPLITS = 200
 

@@ -19,6 +19,7 @@ from tplan.engine.auto.bounds.compact_mip import TooLarge
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arc_table import ArcTable
 from tplan.engine.auto.graph.arrays import Floats
+from tplan.engine.auto.graph.flows import add_conservation
 from tplan.engine.auto.instance.cost_step import SolverScale
 from tplan.engine.auto.parameters import SIZES
 from tplan.engine.grooming.bin_packing import Bin, BinPacking, Cargo, GaveUp, Packer
@@ -59,9 +60,8 @@ class EndsModel:
             alone = Packer(siteless, pair, own, spare, _STEPS_PER_PAIR).cheapest()
             packer = Packer(floor, pair, own, spare, _STEPS_PER_PAIR)
             try:
-                packings = list(
-                    islice(packer.cheaper_than(alone.cost), SIZES.max_packings_per_pair + 1)
-                )
+                cheaper = packer.cheaper_than(alone.cost)
+                packings = list(islice(cheaper, SIZES.max_packings_per_pair + 1))
                 if len(packings) > SIZES.max_packings_per_pair:
                     raise GaveUp
             except GaveUp:
@@ -94,17 +94,15 @@ class EndsModel:
             slack: defaultdict[Bin, float] = defaultdict(float)
             first = len(picks)
             if choice.siteless.cost < math.inf:
-                picks[program.add_variable(scale.cost(choice.siteless.cost), 1, True)] = (
-                    pair,
-                    choice.siteless,
-                )
+                pick = program.add_variable(scale.cost(choice.siteless.cost), 1, True)
+                picks[pick] = pair, choice.siteless
             for packing in choice.packings:
                 # A lightpath that is priced singly pays its floor, wherever the sites are.
                 flows = [room for room in packing.bins if room.terms == PLAIN]
                 fixed = sum(self._cost(pair, room) for room in packing.bins if room not in flows)
                 picks[pick := program.add_variable(scale.cost(fixed), 1, True)] = pair, packing
                 for room in flows:
-                    wanted[room][pick] = -1
+                    wanted[room][pick] = 1
                     slack[room] = max(slack[room], choice.siteless.cost - packing.cost)
             program.add_row(dict.fromkeys(list(picks)[first:], 1), "=", 1)
             for room, terms in wanted.items():
@@ -112,9 +110,8 @@ class EndsModel:
                 if arcs_left < 0:
                     raise TooLarge
         solution = program.solve(context.clock.seconds_left(), max_nodes=max_nodes)
-        chosen = dict(
-            picks[v] for v in picks if solution.values is not None and solution.values[v] > 0.5
-        )
+        values = solution.values
+        chosen = dict(picks[v] for v in picks if values is not None and values[v] > 0.5)
         return max(self.bound, self._constant + scale.bound(solution.bound)), self.settled | chosen
 
     def _cost(self, pair: Pair, room: Bin) -> float:
@@ -139,28 +136,16 @@ class EndsModel:
         may_leave, may_enter = stops.copy(), stops.copy()
         may_leave[[source, target]], may_enter[[source, target]] = (True, False), (False, True)
         through = to_source[arcs.tails] + arcs.values + to_target[arcs.heads]
-        useful = (
-            (through < self._cost(pair, room) + slack + _TIE)
-            & may_leave[arcs.tails]
-            & may_enter[arcs.heads]
-        )
+        useful = through < self._cost(pair, room) + slack + _TIE
+        useful &= may_leave[arcs.tails] & may_enter[arcs.heads]
         if np.isfinite(direct := arcs.item(source, target)):
             useful &= (through < direct - _TIE) | ((arcs.tails == source) & (arcs.heads == target))
-        balance: defaultdict[int, dict[int, float]] = defaultdict(dict, {source: dict(wanted)})
         kept = arcs.where(useful)
-        for tail, head, cost in zip(
-            kept.tails.tolist(), kept.heads.tolist(), kept.values.tolist(), strict=True
-        ):
-            variable = program.add_variable(scale.cost(cost), upper=1)
-            balance[tail][variable], balance[head][variable] = 1, -1
-        for node, terms in balance.items():
-            if node != target:
-                program.add_row(terms, "=", 0)
-            if node not in pair:
-                program.add_row(
-                    {v: 1 for v, sign in terms.items() if sign > 0} | {node: -1}, "<", 0
-                )
-        return len(kept.values)
+        variables = [program.add_variable(scale.cost(c), upper=1) for c in kept.values.tolist()]
+        ends = zip(kept.tails.tolist(), kept.heads.tolist(), strict=True)
+        flow = dict(zip(variables, ends, strict=True))
+        add_conservation(program, flow, pair, wanted, gates=range(arcs.size), most=1)
+        return len(variables)
 
     @cached_property
     def _graph(self) -> Callable[[Fraction], tuple[ArcTable, Floats]]:

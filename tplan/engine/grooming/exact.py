@@ -13,6 +13,7 @@ from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from tplan.engine.auto.bounds.compact_mip import CompactMip, Detail, TooLarge
+from tplan.engine.auto.graph.flows import add_conservation, take_path
 from tplan.engine.auto.instance.build import build_problem, max_km
 from tplan.engine.auto.instance.cost_step import SolverScale
 from tplan.engine.auto.parameters import SIZES
@@ -20,11 +21,13 @@ from tplan.engine.grooming.case import GroomingCase
 from tplan.engine.grooming.layout import Layout, Path, Ride, seated
 from tplan.engine.grooming.services import Pair, Spare, Terms
 from tplan.engine.growth import Traffic
-from tplan.engine.mip import Program
 from tplan.model import MS_PER_KM, Demand
 
 _MAX_SETS_PER_PAIR = 600
 _MAX_LIGHTPATHS = 600
+
+_Flows = dict[int, tuple[int, int, int | None]]
+"""For each variable of one class's flow: its tail, its head and any installed lightpath."""
 
 
 class _ServiceClass(NamedTuple):
@@ -48,20 +51,12 @@ class ExactModel:
 
     def __init__(self, case: GroomingCase) -> None:
         self._case, groups = case, case.services.groups
-        if (
-            sum(group.count for group in groups if group.terms.latency_ms < math.inf)
-            > _MAX_SETS_PER_PAIR
-        ):
+        self._classes: list[_ServiceClass] = []
+        if sum(group.count for group in groups if group.terms.is_timed) > _MAX_SETS_PER_PAIR:
             raise TooLarge
-        self._classes = [
-            service_class
-            for number, group in enumerate(groups)
-            for service_class in (
-                [_ServiceClass(number, 1)] * group.count
-                if group.terms.latency_ms < math.inf
-                else [_ServiceClass(number, group.count)]
-            )
-        ]
+        for number, group in enumerate(groups):
+            units = 1 if group.terms.is_timed else group.count
+            self._classes += [_ServiceClass(number, units)] * (group.count // units)
         self._riders, sets = dict[Pair, list[int]](), 0
         pairs = combinations(case.terminals.tolist(), 2) if case.hub_costs else case.cargo
         for pair in pairs:
@@ -108,31 +103,21 @@ class ExactModel:
         case, riders = self._case, self._riders[pair]
         groups = [case.services.groups[self._classes[t].group] for t in riders]
         counts = [self._classes[t].units for t in riders]
-        alike: defaultdict[tuple[Fraction, Terms, Hashable], list[tuple[int, ...]]] = defaultdict(
-            list
-        )
-        for seats in sorted(
-            product(*(range(count + 1) for count in counts)), key=sum, reverse=True
-        )[:-1]:
+        alike = defaultdict[tuple[Fraction, Terms, Hashable], list[tuple[int, ...]]](list)
+        all_sets = product(*(range(count + 1) for count in counts))
+        for seats in sorted(all_sets, key=sum, reverse=True)[:-1]:
             aboard = [(t, group, n) for t, group, n in zip(riders, groups, seats, strict=True) if n]
             level = case.levels.at(sum((group.gbps * n for _, group, n in aboard), Fraction()))
             terms = reduce(Terms.joined, (group.terms for _, group, _ in aboard))
-            larger = alike[
-                level, terms, tuple(t for t, g, _ in aboard if g.terms.latency_ms < math.inf)
-            ]
+            larger = alike[level, terms, tuple(t for t, group, _ in aboard if group.terms.is_timed)]
             if not any(all(map(int.__ge__, other, seats)) for other in larger):
                 larger.append(seats)
         for (level, terms, timed), sets in alike.items():
             for seats in sets if case.floor.cost(pair, terms, level) < math.inf else ():
-                copies = (
-                    1
-                    if timed
-                    else max(-(-count // n) for count, n in zip(counts, seats, strict=True) if n)
-                )
+                needed = (-(-count // n) for count, n in zip(counts, seats, strict=True) if n)
+                copies, seats_of = 1 if timed else max(needed), zip(riders, seats, strict=True)
                 units = range(len(self._candidates), len(self._candidates) + copies)
-                self._patterns.append(
-                    _Pattern(pair, terms, dict(zip(riders, seats, strict=True)), units)
-                )
+                self._patterns.append(_Pattern(pair, terms, dict(seats_of), units))
                 self._candidates += [terms.demand(case.spec, pair, level)] * copies
 
     def _add_copies(self, model: CompactMip) -> dict[int, int]:
@@ -150,38 +135,37 @@ class ExactModel:
 
     def _add_services(
         self, model: CompactMip, scale: SolverScale, copies: dict[int, int]
-    ) -> list[dict[int, tuple[Pair, int | None]]]:
+    ) -> list[_Flows]:
         """Add each class's flow. Return its variables: a direction, and any installed lightpath."""
         case, program = self._case, model.program
-        hubs = {
-            node: program.add_variable(scale.cost(c), 1, True) for node, c in case.hub_costs.items()
-        }
+        hubs = {n: program.add_variable(scale.cost(c), 1, True) for n, c in case.hub_costs.items()}
         spare_use: defaultdict[Spare, dict[int, float]] = defaultdict(dict)
         all_flows = []
         for number, (index, units) in enumerate(self._classes):
-            group, flows = case.services.groups[index], dict[int, tuple[Pair, int | None]]()
-            is_timed, km = group.terms.latency_ms < math.inf, dict[int, float]()
+            group, flows = case.services.groups[index], _Flows()
+            is_timed, km = group.terms.is_timed, dict[int, float]()
             for pair in self._riders:
                 rooms = [r for r in case.services.spare.get(pair, ()) if r.terms.suits(group.terms)]
                 seats: dict[int, float] = {}
                 for (a, b), room in product(self._directions(number, pair), [None, *rooms]):
                     switching = float(group.gbps) * case.switching_cost * (b != group.pair[1])
                     variable = program.add_variable(scale.cost(switching), units, True)
-                    flows[variable] = (a, b), room.lightpath if room else None
-                    (spare_use[room] if room else seats)[variable] = (
-                        float(group.gbps) if room else 1
-                    )
-                    km |= {variable: room.terms.latency_ms / MS_PER_KM} if room else {}
-                for pattern in (
-                    p for p in self._patterns if p.pair == pair and p.seats.get(number)
-                ):
+                    flows[variable] = a, b, room.lightpath if room else None
+                    if room:
+                        spare_use[room][variable] = float(group.gbps)
+                        km[variable] = room.terms.latency_ms / MS_PER_KM
+                    else:
+                        seats[variable] = 1
+                holding = (p for p in self._patterns if p.pair == pair and p.seats.get(number))
+                for pattern in holding:
                     seats |= {copies[unit]: -pattern.seats[number] for unit in pattern.units}
                     km |= {_longer_chain(model, pattern.units[0]): 1} if is_timed else {}
                 if seats:
                     program.add_row(seats, "=" if is_timed else "<", 0)
             if is_timed and km:
                 program.add_row(km, "<", max_km(group.terms.latency_ms))
-            _add_conservation(program, flows, group.pair, units, hubs)
+            program.set_bounds(sent := program.add_variable(), units, units)
+            add_conservation(program, flows, group.pair, {sent: 1}, hubs, units)
             all_flows.append(flows)
         for room, terms in spare_use.items():
             program.add_row(terms, "<", float(room.gbps))
@@ -192,7 +176,7 @@ class ExactModel:
         model: CompactMip,
         values: list[int],
         copies: dict[int, int],
-        flows: list[dict[int, tuple[Pair, int | None]]],
+        flows: list[_Flows],
     ) -> Layout:
         """Read a layout from a solution, leaving out the lightpaths that no service rides."""
         built = [(p, unit) for p in self._patterns for unit in p.units if values[copies[unit]]]
@@ -203,27 +187,22 @@ class ExactModel:
                 if free := pattern.seats.get(number):
                     seats[pattern.pair].append([index, free])
             for _ in range(units):
-                hops = _trace(flows[number], values, self._case.services.groups[group].pair)
+                own, ends = flows[number], self._case.services.groups[group].pair
                 queues = [
-                    seats[min(ends), max(ends)] if room is None else deque([[room, 1]])
-                    for ends, room in hops
+                    seats[min(a, b), max(a, b)] if room is None else deque([[room, 1]])
+                    for a, b, room in map(own.__getitem__, take_path(own, values, *ends))
                 ]
                 rides += seated(Path(group, 1, (), ()), queues)
         used = sorted({index for ride in rides for index in ride.lightpaths if index >= installed})
-        renumbered = {old: new for new, old in enumerate(used, installed)}
+        new_index = {old: new for new, old in enumerate([*range(installed), *used])}
         new = []
         for pattern, unit in (built[index - installed] for index in used):
             terms = pattern.terms
-            if terms.latency_ms < math.inf:
-                km = max(
-                    sum(values[v] * length for v, length in chain.items())
-                    for chain in model.km[unit]
-                )
+            if terms.is_timed:
+                km = max(sum(values[v] * chain[v] for v in chain) for chain in model.km[unit])
                 terms = terms._replace(latency_ms=km * MS_PER_KM)
             new.append((pattern.pair, terms))
-        rides = [
-            r._replace(lightpaths=tuple(renumbered.get(n, n) for n in r.lightpaths)) for r in rides
-        ]
+        rides = [r._replace(lightpaths=tuple(new_index[n] for n in r.lightpaths)) for r in rides]
         return Layout(tuple(new), tuple(rides), 0)
 
 
@@ -233,40 +212,3 @@ def _longer_chain(model: CompactMip, unit: int) -> int:
     for chain in model.km[unit]:
         model.program.add_row({**chain, variable: -1}, "<", 0)
     return variable
-
-
-def _add_conservation(
-    program: Program,
-    flows: dict[int, tuple[Pair, int | None]],
-    ends: Pair,
-    units: int,
-    hubs: dict[int, int],
-) -> None:
-    """Add flow conservation, and let the flow pass only through open hubs."""
-    balance: defaultdict[int, dict[int, float]] = defaultdict(dict)
-    for variable, ((a, b), _) in flows.items():
-        balance[a][variable], balance[b][variable] = 1, -1
-    for node, terms in balance.items():
-        if node != ends[1]:
-            program.add_row(terms, "=", units if node == ends[0] else 0)
-        if node not in ends:
-            program.add_row(
-                {v: 1 for v, sign in terms.items() if sign > 0} | {hubs[node]: -units}, "<", 0
-            )
-
-
-def _trace(
-    flows: dict[int, tuple[Pair, int | None]], values: list[int], ends: Pair
-) -> list[tuple[Pair, int | None]]:
-    """Take one path out of a flow, dropping any loop on the way."""
-    hops: list[tuple[Pair, int | None]] = []
-    node = ends[0]
-    while node != ends[1]:
-        variable = next(v for v, ((start, _), _) in flows.items() if values[v] and start == node)
-        values[variable] -= 1
-        hops.append(flows[variable])
-        node = hops[-1][0][1]
-        starts = [start for (start, _), _ in hops]
-        if node in starts:
-            del hops[starts.index(node) :]
-    return hops

@@ -16,9 +16,7 @@ from tplan.engine.grooming.parameters import HUB_BOUND
 
 @dataclass
 class _Branch:
-    """The plans whose hubs include one set and lie within another, and the volume algorithm's
-    state.
-    """
+    """The plans whose hubs include one set and lie within another, and how their bound stands."""
 
     may_open: Flags
     must_open: Flags
@@ -45,19 +43,13 @@ class HubBound:
         return self._weakest.bound
 
     @property
-    def hub_values(self) -> Floats:
-        """For each terminal, its hub variable in the relaxation of the weakest branch."""
-        return self._weakest.hub_values
-
-    @property
     def _weakest(self) -> _Branch:
         return min(self._branches, key=lambda branch: branch.bound)
 
     def improve(self, target: float) -> bool:
-        """Take some steps on the weakest branch, after splitting it if it stalled. Say if that was
-        possible.
+        """Take some steps on the weakest branch, after splitting it if it stalled.
 
-        `target`, the cost of a plan, sets the length of the steps.
+        Return False if it cannot be split. `target`, a plan's cost, sets the length of the steps.
         """
         branch = self._weakest
         if branch.is_stalled and not self._split(branch):
@@ -103,7 +95,5 @@ class HubBound:
             branch.hub_values = branch.hub_values + share * (trial.is_open - branch.hub_values)
             direction = direction + share * (trial.subgradient - direction)
         branch.direction, branch.bound = direction, max(branch.bound, best.value)
-        gain = best.value - before
-        branch.is_stalled = gain < HUB_BOUND.least_gain * (target - best.value) and (
-            branch.steps > HUB_BOUND.stretch
-        )
+        is_slow = best.value - before < HUB_BOUND.least_gain * (target - best.value)
+        branch.is_stalled = is_slow and branch.steps > HUB_BOUND.stretch

@@ -23,9 +23,7 @@ class HubSets:
         self._candidates = [case.floor.terminal_of[node] for node in case.hub_costs]
 
     def shortlist(self) -> list[HubSet]:
-        """Return local optima at several weights on hub costs, as the estimate favours too many
-        hubs.
-        """
+        """Return local optima at several weights on hub costs, as the estimate likes hubs."""
         hubs, found = HubSet(), []
         for weight in HUBS.hub_weights:
             cost, before = cache(partial(self._linear_cost, hub_weight=weight)), None
@@ -40,10 +38,7 @@ class HubSets:
         for more, share in ((-1, 0.25), (0, 0.5), (1, 0.25)):
             wanted = math.ceil(count * share)
             best = [rival for rival in rivals if len(rival) == len(hubs) + more][: 3 * wanted]
-            chosen += [
-                best[terminal]
-                for terminal in self._case.context.rng.permutation(len(best))[:wanted]
-            ]
+            chosen += [best[n] for n in self._case.context.rng.permutation(len(best))[:wanted]]
         return chosen
 
     def _neighbours(self, hubs: HubSet) -> Iterator[HubSet]:
@@ -65,12 +60,10 @@ class HubSets:
         across = price[np.ix_(chosen, chosen)] + network.switching * (1 - np.eye(len(chosen)))
         for via in range(len(chosen)):
             across = np.minimum(across, across[:, via, None] + across[via])
-        access = price[chosen] + network.switching * (
-            np.arange(size) != np.array(chosen, int)[:, None]
-        )
-        over_hubs = (min_plus(across, access)[:, sources] + access[:, targets]).min(
-            axis=0, initial=np.inf
-        )
+        is_elsewhere = np.arange(size) != np.array(chosen, int)[:, None]
+        access = price[chosen] + network.switching * is_elsewhere
+        by_last_hub = min_plus(across, access)[:, sources] + access[:, targets]
+        over_hubs = by_last_hub.min(axis=0, initial=np.inf)
         is_switched = gbps * over_hubs < direct
         excess = HUBS.hubs_per_service * gbps @ is_switched - network.room[chosen].sum()
         fixed = hub_weight * network.hub_costs[chosen].sum() + network.crowding * max(excess, 0)

@@ -56,10 +56,8 @@ class HubSearch:
         network, stops = self._logical.network._replace(per_gbps=per_gbps), np.flatnonzero(is_hub)
         moves = int(sweeps * len(paths))
         parts = HUBS.min_parts + moves // _MOVES_BETWEEN_CLOCK_CHECKS
-        temperatures = (
-            np.linspace(HUBS.first_temperature, HUBS.last_temperature, 1 + parts)
-            * case.cheapest_pair
-        )
+        temperatures = np.linspace(HUBS.first_temperature, HUBS.last_temperature, 1 + parts)
+        temperatures *= case.cheapest_pair
         random = np.array([1 + case.context.new_seed() % (2**31 - 2)], dtype=np.int64)
         anneal = annealing.anneal.sized((moves * 10 + len(paths)) * 10 * (len(hubs) + 2) ** 2)
         smoothings = np.linspace(HUBS.first_smoothing, 0, parts).tolist()
@@ -81,9 +79,8 @@ class HubSearch:
         paths[(~np.isin(paths, [-1, *hubs]) & ~is_end).any(axis=1)] = -1
         if opened := list(hubs - start.hubs):
             # A new hub draws no traffic until some is moved there at once.
-            nearest = self._logical.km[list(hubs)].min(axis=0) == self._logical.km[opened].min(
-                axis=0
-            )
+            km = self._logical.km
+            nearest = km[list(hubs)].min(axis=0) == km[opened].min(axis=0)
             paths[nearest[ends].any(axis=1)] = -1
         return paths
 
@@ -100,7 +97,7 @@ class HubSearch:
                 (self._logical.km, self._logical.backup_km)[terms.protection > 0][ends] + 1e-9
                 for ends in pairwise(terminals)
             ]
-            kind = terms if math.isinf(terms.latency_ms) else terms._replace(latency_ms=0)
+            kind = terms._replace(latency_ms=0) if terms.is_timed else terms
             hops[group, terminals] = [(frozenset(ends), kind) for ends in pairwise(terminals)]
             for hop, own_km in zip(hops[group, terminals], km, strict=True):
                 share = own_km / sum(km) if len(km) > 1 and sum(km) < math.inf else 1 / len(km)

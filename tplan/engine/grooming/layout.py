@@ -64,11 +64,7 @@ def lay_out(spec: Spec, services: Services, paths: Sequence[Path], pack: Pack) -
         for number, load in zip(numbers, packing.loads, strict=True):
             for kind, units in zip(kinds, load, strict=True):
                 seats[pair, kind].extend([[number, units]] if units else [])
-    rides = [
-        ride
-        for path in paths
-        for ride in seated(path, [seats[hop] for hop in _hops(services, path)])
-    ]
+    rides = (r for p in paths for r in seated(p, [seats[hop] for hop in _hops(services, p)]))
     return Layout(tuple(new), tuple(rides), estimate)
 
 
@@ -101,10 +97,8 @@ def traffic_of(spec: Spec, services: Services, layout: Layout) -> Traffic:
         for number in lightpaths:
             gbps[number] += rate
     installed = tuple(
-        _without_limits(
-            replace(lightpath, gbps=rate_figure(rate) or lightpath.gbps, undemanded=not rate)
-        )
-        for lightpath, rate in zip(spec.installed, gbps, strict=False)
+        _without_limits(replace(path, gbps=rate_figure(rate) or path.gbps, undemanded=not rate))
+        for path, rate in zip(spec.installed, gbps, strict=False)
     )
     rates = zip(layout.new, gbps[len(installed) :], strict=True)
     return Traffic(installed, tuple(terms.demand(spec, pair, r) for (pair, terms), r in rates))

@@ -1,6 +1,7 @@
 """Have `auto` plan the lightpaths of a layout, and pass the groomed plans to the incumbent."""
 
 import logging
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -49,7 +50,8 @@ class OpticalRun:
         _OPTICAL_LOG.setLevel(logging.WARNING)
         try:
             if self._search and not self._started:
-                self._started, self._settled = True, self._search.find_first_plan()
+                self._started = True
+                self._settled = self._search.find_first_plan()
             if self._search and not self._settled and rounds is not None:
                 self._settled = self._search.improve(self._clock.deadline, rounds)
         finally:
@@ -72,9 +74,8 @@ class LayoutPlanner:
 
         def on_message(message: Message) -> None:
             if isinstance(message, PackedDesign) and message.summary.has_plan:
-                self.offer(
-                    groomed_design(case.spec, case.services, layout, message.unpacked()), run
-                )
+                optical = message.unpacked()
+                self.offer(groomed_design(case.spec, case.services, layout, optical), run)
 
         if (run := self._runs.get(key)) is None:
             run = OpticalRun(case, traffic_of(case.spec, case.services, layout), on_message)
@@ -88,9 +89,7 @@ class LayoutPlanner:
         """Take a design that is cheaper, or is the best run's own after polishing."""
         incumbent, cost = self.incumbent, self._in_units(design.cost or 0)
         if incumbent.would_gain(cost) or (run and run is incumbent.plan and cost <= incumbent.cost):
-            self.is_site = np.isin(
-                [node.id for node in self._case.spec.network.nodes], design.sites
-            )
+            self.is_site = np.isin(list(self._case.problem.topology.node_index), design.sites)
             incumbent.replace(run, cost, PackedDesign.of(design))
 
     def take_claims(self, message: Message) -> None:
@@ -99,7 +98,8 @@ class LayoutPlanner:
             self.incumbent.raise_bound(self._in_units(message.value), finish=False)
         elif isinstance(message, PackedDesign) and message.summary.status == "infeasible":
             self.incumbent.reason = message.summary.reason
-            self.incumbent.raise_bound(np.inf, finish=False)
+            # A plan in hand outweighs a solver's verdict.
+            self.incumbent.raise_bound(0 if self.incumbent.cost < math.inf else math.inf, False)
 
     def _in_units(self, money: float) -> float:
         return float(exact(money) / self._case.problem.money)

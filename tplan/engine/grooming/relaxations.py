@@ -61,12 +61,8 @@ def _may_be_carried(case: GroomingCase, group: Group) -> bool:
     """Test for a path over hubs. Each hop may take the whole latency, so a no is certain."""
     source, target = group.pair
     stops = [target, *(hub for hub in case.hub_costs if group.may_change and hub not in group.pair)]
-    if group.terms.latency_ms < math.inf:
-        km = case.problem.topology.distance
-        limit = max_km(group.terms.latency_ms)
-        stops[1:] = [
-            hub for hub in stops[1:] if km.between(hub, source) + km.between(hub, target) <= limit
-        ]
+    km, limit = case.problem.topology.distance.between, max_km(group.terms.latency_ms)
+    stops[1:] = [hub for hub in stops[1:] if km(hub, source) + km(hub, target) <= limit]
     waiting = [source]
     while waiting:
         here = waiting.pop()

@@ -10,12 +10,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 
-import numpy as np
-
 from tplan.engine.auto.bounds.compact_mip import Detail, TooLarge
 from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reasons.naming import listed
 from tplan.engine.auto.steps import Step, SteppedSearch, always
+from tplan.engine.costing import scarce_things
 from tplan.engine.grooming.bin_packing import BinPacking, Cargo, Packer
 from tplan.engine.grooming.case import GroomingCase
 from tplan.engine.grooming.cost_estimates import CostEstimates
@@ -23,7 +22,7 @@ from tplan.engine.grooming.cost_table import CostTable
 from tplan.engine.grooming.ends import EndsModel
 from tplan.engine.grooming.exact import ExactModel
 from tplan.engine.grooming.hub_bound import HubBound
-from tplan.engine.grooming.hub_sets import HubSet, HubSets
+from tplan.engine.grooming.hub_sets import HubSets
 from tplan.engine.grooming.hubs import HubSearch, Routing
 from tplan.engine.grooming.layout import Layout, Path, lay_out, one_each
 from tplan.engine.grooming.layout_planner import LayoutPlanner, OpticalRun
@@ -49,7 +48,6 @@ class GroomingSearch(SteppedSearch):
         incumbent = self.incumbent = self._planner.incumbent
         self._estimates = CostEstimates(case)
         self._routing: Routing | None = None
-        self._hub_bound: HubBound | None = None
         self._paths = case.direct_paths
         self._max_gbps = math.inf
         """The largest lightpath to propose. It falls while `auto` finds no room."""
@@ -82,15 +80,12 @@ class GroomingSearch(SteppedSearch):
     def _raises_hub_bound(self, effort: int) -> bool:
         case = self._case
         is_small = len(case.cargo) * len(case.terminals) ** 2 <= SIZES.max_hub_bound_work
-        is_wanted = self._task.stage != "heuristics only" or effort == 1
-        return bool(case.hub_costs) and is_small and is_wanted
+        return bool(case.hub_costs) and is_small and self._wants_bound(effort)
 
     def _a_hub_is_cheaper(self) -> bool:
         """Say whether some site of the best plan costs more than a hub at its node."""
-        hub_costs, site_costs = self._case.hub_costs, self._case.problem.sites.cost
-        return any(
-            self._planner.is_site[n] and cost < site_costs[n] for n, cost in hub_costs.items()
-        )
+        paid = self._case.problem.sites.cost * self._planner.is_site
+        return any(cost < paid[node] for node, cost in self._case.hub_costs.items())
 
     def _ends_may_win(self) -> bool:
         return self.incumbent.would_gain(self._ends.bound)
@@ -124,9 +119,8 @@ class GroomingSearch(SteppedSearch):
                 bound, known = self._ends.solve(case.context, incumbent.cost, max_nodes)
         incumbent.raise_bound(0 if case.hub_costs else bound)
         if incumbent.would_gain(bound):
-            self._try(
-                case.direct_paths, effort.bit_length(), {} if self._estimates.is_scarce else known
-            )
+            known = {} if self._estimates.is_scarce else known
+            self._try(case.direct_paths, effort.bit_length(), known)
 
     def _relax(self, effort: int) -> None:
         self._relaxation.advance(rounds=1)
@@ -146,7 +140,7 @@ class GroomingSearch(SteppedSearch):
                     self._planner.plan(layout, rounds=2 + effort)
 
     def _raise_hub_bound(self, effort: int) -> None:
-        bound = self._hub_bound = self._hub_bound or HubBound(self._case)
+        bound = self._hub_bound
         target = min(self.incumbent.cost, self._routing.cost if self._routing else math.inf)
         for _ in range(GROOMING.bound_stretches * math.ceil(effort**0.5)):
             if not bound.improve(target):
@@ -161,7 +155,7 @@ class GroomingSearch(SteppedSearch):
         if routing is None:
             routing = search.best_of(hub_sets.shortlist(), None, sweeps=1)
         else:
-            sets = [routing.hubs, *hub_sets.near(routing.hubs, GROOMING.sets), *self._wanted_hubs()]
+            sets = [routing.hubs, *hub_sets.near(routing.hubs, GROOMING.sets)]
             routing = search.best_of(sets, routing, sweeps=effort**0.5)
             routing = search.anneal(routing.hubs, routing, GROOMING.last_sweeps * effort)
         estimate = routing.cost * self._case.problem.money
@@ -184,15 +178,6 @@ class GroomingSearch(SteppedSearch):
             self._try(search.paths_of(routing), rounds=0)
         if incumbent.cost < before:
             self._routing = routing
-
-    def _wanted_hubs(self) -> list[HubSet]:
-        """List sets of the hubs that the Lagrangian bound opens most."""
-        if self._hub_bound is None or self._routing is None:
-            return []
-        values = self._hub_bound.hub_values
-        ranking = np.argsort(-values, kind="stable")[: np.count_nonzero(values)].tolist()
-        sizes = len(self._routing.hubs), len(self._routing.hubs) + 1, round(values.sum())
-        return [frozenset(ranking[:size]) for size in sizes]
 
     def _try_smaller_lightpaths(self, effort: int) -> None:
         """Halve the largest rate, since small lightpaths fit where large ones do not.
@@ -246,11 +231,7 @@ class GroomingSearch(SteppedSearch):
         return self._estimates.cost_table(self._planner.is_site)
 
     def _why_infeasible(self) -> str:
-        network, limits = self._task.spec.network, []
-        if any(node.site.max_transponders is not None for node in network.nodes):
-            limits.append("rack space")
-        if network.spectrum or any(link.wavelengths for link in network.links):
-            limits.append("spectrum" if network.spectrum else "wavelengths")
+        limits = scarce_things(self._task.spec)
         if any(demand.max_latency_ms is not None for demand in self._task.spec.demands):
             limits.append("limits on latency")
         return f"However the services share lightpaths, they do not all fit the {listed(limits)}."
@@ -265,6 +246,10 @@ class GroomingSearch(SteppedSearch):
         with suppress(TooLarge):
             return ExactModel(self._case)
         return None
+
+    @cached_property
+    def _hub_bound(self) -> HubBound:
+        return HubBound(self._case)
 
     @cached_property
     def _relaxation(self) -> OpticalRun:

@@ -40,6 +40,10 @@ class Terms(NamedTuple):
     avoid: Avoid = NOTHING
     latency_ms: float = math.inf
 
+    @property
+    def is_timed(self) -> bool:
+        return self.latency_ms < math.inf
+
     def joined(self, other: "Terms") -> "Terms":
         """Return the weakest terms that meet both."""
         protection = max(self.protection, other.protection)
@@ -53,7 +57,7 @@ class Terms(NamedTuple):
     def demand(self, spec: Spec, pair: Pair, gbps: Fraction | None) -> Demand:
         """Return a demand for one lightpath on these terms."""
         source, target = (spec.network.nodes[node].id for node in pair)
-        latency = None if math.isinf(self.latency_ms) else self.latency_ms
+        latency = self.latency_ms if self.is_timed else None
         rate, protection = rate_figure(gbps) if gbps else None, PROTECTIONS[self.protection]
         return Demand(source, target, 1, rate, protection, None, latency, self.avoid)
 
@@ -127,10 +131,8 @@ def split_services(spec: Spec) -> Services:
         avoided |= group.terms.avoid
     for position, lightpath in enumerate(spec.installed):
         segments = lightpath.segments + lightpath.backup
-        room = (
-            min(s.channels * exact(spec.mode_of(s).gbps or 0) for s in segments) - carried[position]
-        )
-        if room > 0:
+        capacity = min(s.channels * exact(spec.mode_of(s).gbps or 0) for s in segments)
+        if (room := capacity - carried[position]) > 0:
             a, b = sorted((index[lightpath.source], index[lightpath.target]))
             spare[a, b].append(Spare(position, room, _terms_of(spec, lightpath, avoided)))
     return Services(tuple(kept), tuple(groups), dict(spare))

@@ -1,11 +1,10 @@
 """Make designs from the chains of requests, for both the heuristic and the ILP."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 
-from tplan.engine.costing import costed_design
-from tplan.model import Chain, Demand, Design, Lightpath, Spec, Status, Transponder, is_proven
+from tplan.engine.costing import costed_design, with_bound
+from tplan.model import Chain, Demand, Design, Lightpath, Spec
 from tplan.model.costs import plain
 
 
@@ -23,15 +22,6 @@ def design_of(spec: Spec, name: str, chains: Sequence[Chain]) -> Design:
     return costed_design(spec, name, lightpaths)
 
 
-def with_bound(design: Design, bound: float) -> Design:
-    """Give the design its lower bound, and call it optimal if its cost meets that."""
-    assert design.cost is not None
-    if is_proven(design.cost, bound):
-        return replace(design, status="optimal", lower_bound=design.cost)
-    return replace(design, lower_bound=plain(Fraction(f"{bound:.15g}")))
-
-
-def without_plan(
-    name: str, transponders: Sequence[Transponder], status: Status, reason: str
-) -> Design:
-    return Design(name, tuple(kind.name for kind in transponders), status, reason=reason)
+def with_rounded_bound(design: Design, bound: float) -> Design:
+    """Give the design its lower bound, less the noise of summing doubles."""
+    return with_bound(design, plain(Fraction(f"{bound:.15g}")))

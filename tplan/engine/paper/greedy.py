@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from tplan.engine.costing import without_plan
 from tplan.engine.paper.bound import simple_bound
-from tplan.engine.paper.designs import design_of, requests_of, with_bound, without_plan
+from tplan.engine.paper.designs import design_of, requests_of, with_rounded_bound
 from tplan.engine.paper.planes import Planes, regenerations_at
 from tplan.engine.paper.wavelengths import Arc, NoPlanError, assign_wavelengths
 from tplan.model import Chain, Design, Spec, Transponder
@@ -25,8 +26,8 @@ def solve_greedy(spec: Spec, name: str, transponders: Sequence[Transponder]) -> 
         chains = greedy_chains(planes, detours=True)
     except NoPlanError as obstacle:
         reason = f"the greedy method found {obstacle}; a plan may still exist, so try --method auto"
-        return without_plan(name, transponders, "unknown", reason)
-    return with_bound(design_of(spec, name, chains), simple_bound(planes))
+        return without_plan(spec, name, "unknown", reason)
+    return with_rounded_bound(design_of(spec, name, chains), simple_bound(planes))
 
 
 def greedy_chains(planes: Planes, detours: bool) -> list[Chain]:

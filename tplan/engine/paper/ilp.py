@@ -7,15 +7,16 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from tplan.engine.costing import without_plan
 from tplan.engine.mip import Program, Solution
 from tplan.engine.paper.bound import simple_bound
-from tplan.engine.paper.designs import design_of, requests_of, with_bound, without_plan
+from tplan.engine.paper.designs import design_of, requests_of, with_rounded_bound
 from tplan.engine.paper.formulation import Formulation
 from tplan.engine.paper.greedy import greedy_chains
 from tplan.engine.paper.planes import Planes, regenerations_at
 from tplan.engine.paper.wavelengths import NoPlanError, assign_wavelengths
 from tplan.model import Chain, Design, SolverSettings, Spec, Transponder
-from tplan.model.costs import exact
+from tplan.model.costs import common_step, exact
 
 _LARGEST_SCALED_COST = 1e6
 _SMALLEST_TRUSTED_COST = 1e-2
@@ -49,14 +50,14 @@ def _solve(
 ) -> Design:
     spec, transponders = planes.spec, [plane.transponder for plane in planes.all]
     if not spec.demands:
-        return with_bound(design_of(spec, name, []), 0)
+        return with_rounded_bound(design_of(spec, name, []), 0)
 
     # Not the paper's: the heuristic's plan is the start, and the answer if time runs out.
     plans: list[list[Chain]] = []
     bound = simple_bound(planes)
     with suppress(NoPlanError):
         plans.append(greedy_chains(planes, detours=False))
-        on_start(_scoped(with_bound(design_of(spec, name, plans[0]), bound)))
+        on_start(_scoped(with_rounded_bound(design_of(spec, name, plans[0]), bound)))
 
     prices = {transponder.cost for transponder in transponders}
     prices |= {node.site.cost for node in spec.network.nodes if regenerations_at(node)}
@@ -71,7 +72,7 @@ def _solve(
         arcs = formulation.arcs_taken(solution.values)
         plans.append(assign_wavelengths(spec, arcs, detours=False))
     if not plans:
-        return _verdict(spec, name, transponders, solution)
+        return _verdict(spec, name, solution)
 
     best = min((design_of(spec, name, plan) for plan in plans), key=lambda design: design.cost or 0)
     # A solver cannot tell apart prices that are lost in its tolerances, so it proves nothing then.
@@ -79,7 +80,7 @@ def _solve(
         if solution.ending == "optimal":
             return replace(best, status="optimal", lower_bound=best.cost)
         bound = max(bound, _safe_bound(solution, whole) * unit)
-    return with_bound(best, bound)
+    return with_rounded_bound(best, bound)
 
 
 def _build(formulation: Formulation, spec: Spec, deadline: float) -> bool:
@@ -95,10 +96,7 @@ def _build(formulation: Formulation, spec: Spec, deadline: float) -> bool:
 def _cost_unit(prices: set[float]) -> tuple[float, bool]:
     """Return a unit that suits the solver, and whether every price is whole in it."""
     decimals = [exact(price) for price in prices if price] or [Fraction(1)]
-    step = Fraction(
-        math.gcd(*(price.numerator for price in decimals)),
-        math.lcm(*(price.denominator for price in decimals)),
-    )
+    step = common_step(decimals)
     if max(decimals) / step <= _LARGEST_SCALED_COST:
         return float(step), True
     return max(prices) / _LARGEST_SCALED_COST, False
@@ -111,12 +109,10 @@ def _safe_bound(solution: Solution, whole: bool) -> float:
     return math.ceil(bound) if whole else bound
 
 
-def _verdict(
-    spec: Spec, name: str, transponders: Sequence[Transponder], solution: Solution
-) -> Design:
+def _verdict(spec: Spec, name: str, solution: Solution) -> Design:
     if solution.ending != "infeasible":
         reason = "the ILP found no plan in time; try --method auto or a longer --time-limit"
-        return without_plan(name, transponders, "unknown", reason)
+        return without_plan(spec, name, "unknown", reason)
     limits = []
     if any(0 < regenerations_at(node) < math.inf for node in spec.network.nodes):
         limits.append("racks (max_transponders)")
@@ -126,4 +122,4 @@ def _verdict(
         f"the {' and '.join(limits)} cannot carry every demand on shortest routes; "
         "--method auto tries longer routes too, and looks for the bottleneck"
     )
-    return without_plan(name, transponders, "infeasible", reason)
+    return without_plan(spec, name, "infeasible", reason)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
 
-from tplan.engine.costing import costed_design, type_names
+from tplan.engine.costing import costed_design, scarce_things, type_names, with_bound, without_plan
 from tplan.engine.packed import PackedDesign
 from tplan.engine.run.reequip import reequipped
 from tplan.model import Design, Method, Spec, design_catalogues, is_proven
@@ -69,9 +69,8 @@ class BestSoFar:
         record = self.of[name]
         settled = record.leader and (record.cost is None or is_proven(record.cost, record.bound))
         others = [each.leader for each in self.of.values() if each is not record and each.cost]
-        for plan in sorted(others, key=_cost)[
-            : 0 if settled or self._method != "auto" else _MAX_PLANS_REEQUIPPED
-        ]:
+        is_due = self._method == "auto" and not settled
+        for plan in sorted(others, key=_cost)[: _MAX_PLANS_REEQUIPPED * is_due]:
             design = plan and reequipped(self._spec, name, plan, _cost(record.leader))
             if design and not find_faults(self._spec, [design]):
                 record.offer(PackedDesign.of(design))
@@ -101,19 +100,10 @@ class BestSoFar:
     def _conclude(self, name: str, interrupted: bool) -> Design:
         record = self.of[name]
         if record.leader is None:
-            return Design(
-                name,
-                type_names(self._spec, name),
-                "unknown",
-                reason=self._advice(record, interrupted),
-                scope="shortest-routes" if self._method == "ilp" else "all-routes",
-            )
+            advice = self._advice(record, interrupted)
+            return without_plan(self._spec, name, "unknown", advice, self._method)
         design = record.leader.unpacked()
-        if design.cost is None:
-            return design
-        if is_proven(design.cost, record.bound):
-            return replace(design, status="optimal", lower_bound=design.cost)
-        return replace(design, status="feasible", lower_bound=record.bound)
+        return design if design.cost is None else with_bound(design, record.bound)
 
     def _advice(self, record: DesignRecord, interrupted: bool) -> str:
         if interrupted:
@@ -125,13 +115,7 @@ class BestSoFar:
         opening = "No plan was found in the time allowed. Raise the time limit"
         if self._method != "auto":
             return f"{opening}, or use auto."
-        network, limits = self._spec.network, []
-        if network.spectrum:
-            limits.append("spectrum")
-        if any(link.wavelengths for link in network.links):
-            limits.append("wavelengths")
-        if any(node.site.allowed and node.site.max_transponders for node in network.nodes):
-            limits.append("rack space")
+        limits = scarce_things(self._spec)
         return f"{opening}, or allow more {' or '.join(limits)}." if limits else f"{opening}."
 
 

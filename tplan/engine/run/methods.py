@@ -8,11 +8,11 @@ from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reasons.single_demand import why_unreachable
 from tplan.engine.auto.search import Search
 from tplan.engine.auto.steps import SteppedSearch
-from tplan.engine.costing import type_names
+from tplan.engine.costing import without_plan
 from tplan.engine.grooming.search import GroomingSearch
 from tplan.engine.packed import PackedDesign
 from tplan.engine.task import DesignTask, Emit, Finished
-from tplan.model import Design, Scope, design_catalogues
+from tplan.model import Design, design_catalogues
 
 # The solver needs the rest to hand its best plan back before the process is stopped.
 _ILP_SHARE_OF_TIME = 0.9
@@ -43,9 +43,8 @@ def _plan(task: DesignTask, emit: Emit) -> bool:
         if task.spec.grooming:
             search = GroomingSearch(task, emit)
         elif reason := why_unreachable(problem := build_problem(task.spec, task.name)):
-            types = type_names(task.spec, task.name)
-            scope: Scope = "shortest-routes" if task.settings.method == "ilp" else "all-routes"
-            emit(PackedDesign(Design(task.name, types, "infeasible", reason=reason, scope=scope)))
+            verdict = without_plan(task.spec, task.name, "infeasible", reason, task.settings.method)
+            emit(PackedDesign(verdict))
             return True
         elif task.settings.method != "auto":
             return _plan_as_in_the_paper(task, emit)

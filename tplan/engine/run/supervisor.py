@@ -231,12 +231,8 @@ class _Supervisor:
                 progress = self._agenda.progress(task.name)
                 self._on_progress(replace(progress, compiling=message.has_begun))
         elif task and isinstance(message, LogLine):
-            log.info(
-                "%s%s: %s",
-                task.name,
-                " (heuristics only)" * (task.stage == "heuristics only"),
-                message.text,
-            )
+            aside = " (heuristics only)" * (task.stage == "heuristics only")
+            log.info("%s%s: %s", task.name, aside, message.text)
         elif task:
             if isinstance(message, Finished):
                 log.info("%s: %s", task.name, message.ending)

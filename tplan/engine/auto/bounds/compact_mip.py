@@ -17,6 +17,7 @@ import numpy as np
 
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Floats
+from tplan.engine.auto.graph.flows import add_conservation, take_path
 from tplan.engine.auto.graph.topology import Route
 from tplan.engine.auto.instance.cost_step import SolverScale
 from tplan.engine.auto.instance.grid import lowest_of, starts
@@ -104,9 +105,13 @@ class CompactMip:
 
     def itineraries(self, values: Floats) -> list[Itinerary]:
         """Decompose a solution's flows into one itinerary for each lightpath."""
-        left = np.rint(values).astype(int).tolist()
+        left, ends = np.rint(values).astype(int).tolist(), self._problem.ends.T.tolist()
+
+        def chain(flow: _Flow, ends: list[int]) -> Arcs:
+            return tuple(flow.arcs[variable] for variable in take_path(flow.arcs, left, *ends))
+
         return [
-            Itinerary(index, tuple(self._trace(index, flow, left) for flow in flows))
+            Itinerary(index, tuple(chain(flow, ends[index]) for flow in flows))
             for index, flows in self._flows
             for _ in range(flows[0].amount)
         ]
@@ -169,45 +174,30 @@ class CompactMip:
         problem, source, target = self._problem, commodity.source, commodity.target
         racks, links, _ = problem.no_prices.indexes
         arcs: dict[int, Arc] = {}
-        leaving: defaultdict[int, dict[int, float]] = defaultdict(dict)
-        entering: defaultdict[int, dict[int, float]] = defaultdict(dict)
         for start, end, route, fitting, best in self._routes:
             stops = {start, end} - {source, target}
             passed = problem.topology.nodes_along(start, route)
             # A chain that comes back to one of its ends can be cut short there at no loss.
-            if (
-                source in passed[1:]
-                or target in passed[:-1]
-                or not problem.sites.available[list(stops)].all()
-            ):
-                continue
-            if not commodity.banned.isdisjoint(route):
+            comes_back = source in passed[1:] or target in passed[:-1]
+            has_sites = problem.sites.available[list(stops)].all()
+            if comes_back or not has_sites or not commodity.banned.isdisjoint(route):
                 continue
             reaches = fitting if self._every_route or commodity.priced_singly else best
             for option in (option for option in commodity.options if option.reach in reaches):
-                variable = self.program.add_variable(
-                    self._cost(option.cost), upper=amount, integer=True
-                )
+                variable = self.program.add_variable(self._cost(option.cost), amount, integer=True)
                 arcs[variable] = Arc(start, end, option, route)
-                leaving[start][variable], entering[end][variable] = 1, -1
                 self._channels[_pipe_of(arcs[variable])][variable] += option.carriers
                 for node in stops:
                     self._use[racks[node]][variable] += option.rack_use
                 for link in route if self._detail == "loads" else ():
                     self._use[links[link]][variable] += option.spectrum_use
-        self.program.add_row({**leaving[source], self.built[units[0]]: -1}, "=", 0)
-        for node in sorted((leaving.keys() | entering.keys()) - {source, target}):
-            self.program.add_row({**leaving[node], **entering[node]}, "=", 0)
-            self.program.add_row({**leaving[node], self._facilities[node]: -amount}, "<", 0)
-        self.km.setdefault(units[0], []).append(self._km_of(arcs))
-        if commodity.max_km < math.inf:
-            self.program.add_row(
-                self._km_of(arcs) or {self._facilities[source]: 0}, "<", commodity.max_km
-            )
+        supply = {self.built[units[0]]: 1}
+        add_conservation(self.program, arcs, (source, target), supply, self._facilities, amount)
+        km = {variable: problem.topology.km_of(arc.route) for variable, arc in arcs.items()}
+        self.km.setdefault(units[0], []).append(km)
+        if km and commodity.max_km < math.inf:
+            self.program.add_row(km, "<", commodity.max_km)
         return _Flow(arcs, amount)
-
-    def _km_of(self, arcs: dict[int, Arc]) -> dict[int, float]:
-        return {variable: self._problem.topology.km_of(arc.route) for variable, arc in arcs.items()}
 
     def _add_lightpath(self, commodity: Commodity, unit: int) -> tuple[_Flow, ...]:
         """Add one flow for each chain.
@@ -262,21 +252,6 @@ class CompactMip:
                     sharing[link, slot][variable] = 1
         for (link, slot), terms in sharing.items():
             self.program.add_row(terms, "<", grid.room_at(link, slot))
-
-    def _trace(self, index: int, flow: _Flow, left: list[int]) -> Arcs:
-        """Take one chain out of a flow, dropping any loop on the way."""
-        commodity = self._problem.commodities[index]
-        chain: list[Arc] = []
-        node = commodity.source
-        while node != commodity.target:
-            variable = next(v for v, arc in flow.arcs.items() if left[v] and arc.start == node)
-            left[variable] -= 1
-            chain.append(flow.arcs[variable])
-            node = chain[-1].end
-            starts = [arc.start for arc in chain]
-            if node in starts:
-                del chain[starts.index(node) :]
-        return tuple(chain)
 
 
 def _pipe_of(arc: Arc) -> _Pipe:

@@ -1,8 +1,11 @@
-"""Approximate the duals of the linking and rack rows by the projected subgradient method.
+"""Approximate the duals of the linking and rack rows by a proximal subgradient method.
 
-It needs no solver. Each step routes all commodities at the present prices, and raises the prices of
-the stops and racks that they used, with momentum. It then projects: each node's prices are lowered
-until their total is no more than the site's cost. The amount lowered, as a share of the step,
+It needs no solver. A *stop* is one commodity regenerating at one node, and its price is the dual of
+that linking row. Each step routes all commodities at the present prices, and raises the prices of
+the stops and racks that they used, with momentum.
+
+Each node's prices are then lowered together, until their total, weighted by counts and by the
+rack's size, is the site's cost. They fall by at most one step. The share of a step taken off
 estimates the node's *site value*: its variable in the LP relaxation.
 """
 
@@ -28,16 +31,8 @@ class Subgradient:
         problem = self._problem = lagrangian.problem
         self._lagrangian, self._clock = lagrangian, clock
         self._rack = problem.finite_rack
-        self._per_rack_place = np.divide(
-            1, self._rack, out=np.zeros(problem.size), where=self._rack > 0
-        )
-        self._pace = 1.0
-        self.restart()
-        self._stops, self._rack_use_per_stop, self.typical_stop_price = self._scale()
-
-    def restart(self) -> None:
-        """Go back to the first prices: each site's cost spread evenly over its rack."""
-        problem = self._problem
+        self._per_rack_place = 1 / np.where(self._rack > 0, self._rack, np.inf)
+        # At first each site's cost is spread evenly over its rack.
         self._racks = self._mean_racks = problem.sites.cost * self._per_rack_place
         self._load = np.zeros(problem.size)
         self._opening = np.zeros(problem.size)
@@ -50,16 +45,7 @@ class Subgradient:
         self._mean_stop_prices: Floats = np.empty(0)
         self.site_values: Floats = np.zeros(problem.size)
         self.recent: deque[list[Chains]] = deque(maxlen=SUBGRADIENT.steps_remembered)
-
-    def aim_at(self, rise: float) -> None:
-        """Shorten the steps in proportion to `rise`, the gap left by the first prices."""
-        self._pace = min(
-            max(
-                SUBGRADIENT.stride * rise / self._stops / self.typical_stop_price,
-                SUBGRADIENT.slowest_pace,
-            ),
-            1,
-        )
+        self._rack_use_per_stop, self.typical_stop_price = self._scale()
 
     @property
     def prices(self) -> Multipliers:
@@ -75,9 +61,8 @@ class Subgradient:
         """List the row owner and node of each linking row whose price is not negligible."""
         prices = self.prices
         weighty = prices.stop_prices > self.typical_stop_price / 100
-        return list(
-            zip(prices.row_owners[weighty].tolist(), prices.nodes[weighty].tolist(), strict=True)
-        )
+        owners, nodes = prices.row_owners[weighty].tolist(), prices.nodes[weighty].tolist()
+        return list(zip(owners, nodes, strict=True))
 
     def fork(self) -> "Subgradient":
         """Return a copy for a dive.
@@ -91,9 +76,9 @@ class Subgradient:
     def run(
         self, choice: FacilityChoice, schedule: StepSchedule, seconds: float = math.inf
     ) -> None:
-        """Take the schedule's steps.
+        """Take the schedule's steps, or as many as fit into `seconds`.
 
-        Once half of `seconds` is gone, they shrink so as to end in time.
+        In the second half of that time they shrink faster, so that the last are still small.
         """
         self._closed = choice.closed
         self._keep(~choice.closed[self._keys % self._problem.size])
@@ -107,18 +92,15 @@ class Subgradient:
             size = schedule.first_size * (schedule.last_size / schedule.first_size) ** progress
             self._steps += 1
             self._route()
-            self._reprice(choice, size * self.typical_stop_price * self._pace)
-            weight = min(
-                1, SUBGRADIENT.averaging_weight / (step + 1 + SUBGRADIENT.averaging_weight * 2)
-            )
-            self._mean_stop_prices = self._mean_stop_prices + weight * (
-                self._stop_prices - self._mean_stop_prices
-            )
+            self._reprice(choice, size * self.typical_stop_price)
+            weight = SUBGRADIENT.averaging_weight / (step + 1 + 2 * SUBGRADIENT.averaging_weight)
+            change = self._stop_prices - self._mean_stop_prices
+            self._mean_stop_prices = self._mean_stop_prices + weight * change
             self._mean_racks = self._mean_racks + weight * (self._racks - self._mean_racks)
             self.site_values = self.site_values + weight * (self._opening - self.site_values)
 
-    def _scale(self) -> tuple[float, float, float]:
-        """Estimate the number of stops, the rack use of one, and its share of a site's cost."""
+    def _scale(self) -> tuple[float, float]:
+        """Estimate the rack use of one stop, and its share of a site's cost."""
         problem, stops, rack_use, segment = self._problem, 0.0, 0.0, 0.0
         for batch in self._lagrangian.batches:
             chains = self._lagrangian.chain_pricer.cheapest(batch, self.prices, rough=True)
@@ -126,24 +108,17 @@ class Subgradient:
             rack_use += chains.rack_use().sum()
             segment = max(segment, batch.options[0].cost)
         per_stop = rack_use / stops if stops else 2.0
-        max_sharers = max(
-            min(stops * SUBGRADIENT.share_of_stops_per_site, problem.counts.sum() / 2), 1
-        )
+        max_sharers = min(stops * SUBGRADIENT.share_of_stops_per_site, problem.counts.sum() / 2)
         sharers = np.minimum(problem.rack / per_stop, max_sharers)[problem.sites.available]
         shares = problem.sites.cost[problem.sites.available] / np.maximum(sharers, 1)
         share = float(np.median(shares[shares > 0])) if shares.any() else 0.0
-        return max(stops, 1), per_stop, max(share, segment / 10) or 1.0
+        return per_stop, max(share, segment / 10) or 1.0
 
     def _prices(self, racks: Floats, stop_prices: Floats) -> Multipliers:
         charged = stop_prices > 0
         row_owners, nodes = np.divmod(self._keys[charged], self._problem.size)
-        return Multipliers(
-            self._problem.no_prices.with_racks(racks),
-            self._closed,
-            row_owners,
-            nodes,
-            stop_prices[charged],
-        )
+        resources = self._problem.no_prices.with_racks(racks)
+        return Multipliers(resources, self._closed, row_owners, nodes, stop_prices[charged])
 
     def _keep(self, kept: Flags) -> None:
         self._keys, self._stop_prices = self._keys[kept], self._stop_prices[kept]
@@ -153,9 +128,7 @@ class Subgradient:
         """Price every commodity, and update the smoothed use of each stop and each rack."""
         prices, size = self._prices(self._racks, self._stop_prices), self._problem.size
         pricer = self._lagrangian.chain_pricer
-        share = max(
-            POOL.share_searched, POOL.effort_of_a_pair / (POOL.effort_of_a_pair + self._steps)
-        )
+        share = max(POOL.share_searched, 1 / (1 + self._steps / POOL.effort_of_a_pair))
         found = [
             pricer.cheapest(batch, prices, rough=True, share_searched=share)
             for batch in self._lagrangian.batches
@@ -164,6 +137,7 @@ class Subgradient:
         visited = [c.row_owners.astype(np.int64) * size + c.visits[1] for c in found]
         keys = np.sort(np.concatenate([self._keys[:0], *visited]))
         keys = keys[np.diff(keys, prepend=-1) > 0]
+        # Merge the stops that are new into the sorted arrays.
         indexes = np.searchsorted(self._keys, keys)
         new = np.append(self._keys, -1)[indexes] != keys
         at = indexes[new]
@@ -189,10 +163,8 @@ class Subgradient:
             self._racks = np.maximum(raised_racks - rack_step * opening, 0)
             if newton_step == SUBGRADIENT.newton_steps:
                 break
-            duals = (
-                np.bincount(nodes, self._stop_prices * counts, problem.size)
-                + self._racks * self._rack
-            )
+            duals = self._racks * self._rack
+            duals += np.bincount(nodes, self._stop_prices * counts, problem.size)
             slope = step * np.bincount(nodes, (self._stop_prices > 0) * counts, problem.size)
             slope += rack_step * self._rack * (self._racks > 0)
             opening = opening + (duals - problem.sites.cost) / np.maximum(slope, 1e-12)

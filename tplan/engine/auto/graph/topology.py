@@ -1,6 +1,6 @@
 """Index a spec's network, with its distances and shared risks."""
 
-from collections.abc import Collection, Container, Iterable, Sequence
+from collections.abc import Collection, Container, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -116,13 +116,6 @@ class Topology:
         nodes = {node for link in links for node in self.ends[link]} if protection == "node" else ()
         beside = [link for node in nodes if node not in ends for _, link in self.exits[node]]
         return frozenset(links).union(beside, *groups)
-
-    def risks_along(
-        self, routes: Iterable[Route], protection: Protection, ends: Collection[int]
-    ) -> list[frozenset[int]]:
-        """List the risks of every link of these routes."""
-        links = (link for route in routes for link in route)
-        return [risk for link in links for risk in self.risks_of(link, protection, ends)]
 
 
 def _flattened(lists: Sequence[Collection[int]]) -> tuple[Ints, Ints]:

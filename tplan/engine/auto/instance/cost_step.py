@@ -4,11 +4,11 @@ Costs are multiples of the prices' greatest common divisor, so a bound may be ro
 """
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from fractions import Fraction
 
 from tplan.engine.auto.instance.problem import Problem
-from tplan.model.costs import plain
+from tplan.model.costs import common_step, plain
 
 # Bounds are sums of doubles. This much of each is given up before rounding.
 _RELATIVE_NOISE = 1e-12
@@ -90,12 +90,3 @@ class SolverScale:
             return max(bound, 0)
         noise = _SOLVER_NOISE * max(bound, self._ceiling / self._unit)
         return (bound - 0.01 - noise) * self._unit
-
-
-def common_step(amounts: Iterable[Fraction]) -> Fraction:
-    """Return the greatest common divisor of some fractions."""
-    step = Fraction(0)
-    for amount in amounts:
-        scale = math.lcm(step.denominator, amount.denominator)
-        step = Fraction(math.gcd(int(step * scale), int(amount * scale)), scale)
-    return step

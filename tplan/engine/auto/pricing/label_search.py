@@ -1,9 +1,13 @@
 """Find one commodity's cheapest chain that avoids some links, by label setting.
 
 This is a resource-constrained shortest path on the fibre network itself. A label is a partial
-chain: its price, its km, and what its last segment has used of its reach. The search is A*. Its
-estimates come from two runs of Dijkstra's algorithm from the target, with nothing banned: one
-across the auxiliary graph, for transponders and stops, and one along the links, for spectrum.
+chain: its price, its km, and what its last segment has used of its reach. A chain may pass a node
+twice, as on the way to a site and back. A protected lightpath has two chains, its *sides* 0 and 1.
+
+The search is A*. Its lower bounds come from two runs of Dijkstra's algorithm from the target, with
+nothing banned: `estimate_stops` for transponders and stops, and `estimate_tolls` for spectrum. Both
+must run before `explore`. Rack `room` is tested but left out of dominance, so with finite room the
+search is a heuristic.
 """
 
 from typing import NamedTuple
@@ -14,8 +18,9 @@ from tplan.engine.auto.reach.budget import Budgets, room_left, uses_no_more
 
 NO_CHAIN, NO_ROOM = -1, -2
 
-# The columns of a label.
+# The columns of `Labels.real`. The heap is ordered by KEY, the A* bound, and then by JOURNEY.
 KEY, JOURNEY, PRICE, KM, CONFLICTS = range(5)
+# The columns of `Labels.whole`.
 NODE, OPTION, PARENT, STEP, RIVAL = range(5)
 STAIRS = 12
 _UNBUILT = -1.0
@@ -73,7 +78,7 @@ class Labels(NamedTuple):
     """For each node, the least price of spectrum from there to the target."""
     reached: Floats
     contested: Ints
-    """The links that the other chain of a pair puts at risk. They break ties."""
+    """1 for each link that the other chain of a pair puts at risk. They break ties."""
 
 
 @callee
@@ -136,7 +141,10 @@ def estimate_tolls(request: Request, labels: Labels) -> None:
 
 @callee
 def explore(request: Request, labels: Labels, side: int, banned: Ints, ceiling: float) -> int:
-    """Return the label that reaches the target for less than `ceiling`, NO_CHAIN or NO_ROOM."""
+    """Return the label that reaches the target for less than `ceiling`, NO_CHAIN or NO_ROOM.
+
+    `banned` has a 1 for each link to avoid. NO_ROOM means that `labels` is too small.
+    """
     real, whole, options = labels.real, labels.whole, request.options
     labels.settled[:] = -1
     labels.sizes[:] = 0
@@ -184,10 +192,9 @@ def _push(
     (node, option, parent, link), (price, km) = step, amounts
     label, used, journey = labels.sizes[0], labels.used, km + request.km_to_go[node]
     for resource in range(used.shape[1]):
-        before = (
-            used[parent, resource] + request.budgets.usage[link, resource] if link >= 0 else 0.0
-        )
-        used[label, resource] = before
+        used[label, resource] = 0.0
+        if link >= 0:
+            used[label, resource] = used[parent, resource] + request.budgets.usage[link, resource]
     reach = int(request.options[option, 0])
     room = room_left(request.budgets, reach, used, label)
     if room < 0 or journey > request.max_km:

@@ -162,9 +162,5 @@ class Lagrangian:
         resources = prices.resources
         highest = max(resources.values.max(), prices.stop_prices.max(initial=0), 1e-9)
         factor = _MAGNIFICATION * self.problem.cost_ceiling / highest
-        magnified = replace(
-            prices,
-            resources=resources.holding(resources.values * factor),
-            stop_prices=prices.stop_prices * factor,
-        )
-        return self.evaluate(magnified), factor
+        scaled = prices.charging(resources.holding(resources.values * factor))
+        return self.evaluate(replace(scaled, stop_prices=prices.stop_prices * factor)), factor

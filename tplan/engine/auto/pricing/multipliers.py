@@ -3,7 +3,7 @@
 Any prices at or above zero give a valid bound, so no claim rests on the solver's accuracy.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -33,6 +33,9 @@ class Multipliers:
             closed = np.ones(problem.size, dtype=bool)
             closed[sites] = False
         return Multipliers(problem.no_prices.with_racks(racks), closed)
+
+    def charging(self, resources: ResourceVector) -> "Multipliers":
+        return replace(self, resources=resources)
 
     @property
     def racks(self) -> Floats:

@@ -56,7 +56,7 @@ class SingleSearch:
         self._any_room = np.full(len(topology.nodes), np.inf)
         self._capacity, self._space = 16 * len(topology.links), lru_cache(8)(self._working_space)
         self.searches = 0
-        """Chains searched for so far: a measure of effort that repeats."""
+        """Chains searched for so far: a deterministic measure of effort."""
 
     def cheapest(
         self,

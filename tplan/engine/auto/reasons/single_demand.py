@@ -114,12 +114,11 @@ def _broken_limit(problem: Problem, search: SingleSearch, commodity: Commodity) 
         )
     if not commodity.banned or not found(frozenset(), math.inf).chains:
         return None
-    things = {f"node {name}": Avoid(nodes=frozenset([name])) for name in sorted(demand.avoid.nodes)}
-    things |= {
-        f"link {name}": Avoid(links=frozenset([name])) for name in sorted(demand.avoid.links)
-    }
-    things |= {
-        f"shared-risk group {g}": Avoid(srlg=frozenset([g])) for g in sorted(demand.avoid.srlg)
+    kinds = {"nodes": "node", "links": "link", "srlg": "shared-risk group"}
+    things = {
+        f"{kind} {name}": Avoid(**{key: frozenset([name])})
+        for key, kind in kinds.items()
+        for name in sorted(getattr(demand.avoid, key))
     }
     for name in list(things):
         others = (topology.links_touching(each) for other, each in things.items() if other != name)
@@ -166,19 +165,15 @@ def _unavoidable_risk(
     chain = search.cheapest_chain(commodity, prices)
     if not chain:
         return None
-    suspects = {
-        frozenset((link,)): f"link {link_name(problem, link)}"
-        for arc in chain
-        for link in arc.route
-    }
+    links = [link for arc in chain for link in arc.route]
+    suspects = {frozenset((link,)): f"link {link_name(problem, link)}" for link in links}
     names = {links: f"shared-risk group {group}" for group, links in topology.groups.items()}
     if commodity.protection == "node":
         passed = {node for arc in chain for node in topology.nodes_along(arc.start, arc.route)}
         for node in sorted(passed - {commodity.source, commodity.target}):
             names[topology.links_at(node)] = f"node {topology.nodes[node].id}"
-    for risk in topology.risks_along(
-        (arc.route for arc in chain), commodity.protection, (commodity.source, commodity.target)
-    ):
+    ends = commodity.source, commodity.target
+    for risk in (r for link in links for r in topology.risks_of(link, commodity.protection, ends)):
         if risk not in suspects:
             suspects[risk] = names[risk]
     for risk, name in suspects.items():

@@ -29,14 +29,19 @@ def assign_freely(context: Context, sites: Ints) -> list[Itinerary] | None:
 
 
 def assign(
-    context: Context, sites: Ints, rack_prices: Floats, start: Sequence[Itinerary] = ()
+    context: Context,
+    sites: Ints,
+    rack_prices: Floats,
+    start: Sequence[Itinerary] = (),
+    by_km: bool = True,
 ) -> tuple[list[Itinerary] | None, Multipliers]:
-    """Share out the racks by column generation and rounding. The last two arguments are hints.
+    """Share out the racks by column generation and rounding. `rack_prices` and `start` are hints.
 
     Return an itinerary for each lightpath or None, and the duals, which may prove that none fit.
+    They prove it more often without `by_km`, which breaks ties towards short routes.
     """
     problem, noise = context.problem, _tie_breaker(context) / 10
-    master = RestrictedMaster(context, with_spectrum=False, km_prices=_km_prices(context))
+    master = RestrictedMaster(context, False, km_prices=_km_prices(context) if by_km else None)
     master.fix(np.isin(np.arange(len(problem.facilities)), sites))
     master.add_columns(start)
     for _ in range(_PRICE_SAMPLES):

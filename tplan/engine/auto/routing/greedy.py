@@ -61,9 +61,7 @@ class _Packer:
         if (overfull := load > self._room).any():
             # Those with most to lose elsewhere get the contested rack places.
             surcharge = overfull * (batch.options[-1].cost + self._rack_prices.max() + 1)
-            dearer = replace(
-                prices, resources=prices.resources.with_racks(prices.racks + surcharge)
-            )
+            dearer = prices.charging(prices.resources.with_racks(prices.racks + surcharge))
             elsewhere = self._pricer.cheapest(batch, dearer, rough=True).prices
             order = order[np.argsort(chains.prices[order] - elsewhere[order], kind="stable")]
         taken = self._admit(chains, order)
@@ -88,11 +86,7 @@ class _Packer:
         room, counts = np.where(self.is_open, self._room, 0).tolist(), chains.batch.counts.tolist()
         taken = np.zeros(len(counts), dtype=np.intp)
         for row in order.tolist():
-            fitting = int(
-                min(
-                    [counts[row], *(room[node] / rack_use for node, rack_use in stops[row].items())]
-                )
-            )
+            fitting = int(min([counts[row], *(room[n] / use for n, use in stops[row].items())]))
             for node, rack_use in stops[row].items():
                 room[node] -= fitting * rack_use
             taken[row] = fitting

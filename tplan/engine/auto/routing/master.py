@@ -1,20 +1,23 @@
 """Solve the restricted master problem of column generation, for every use that it has.
 
-See Lübbecke and Desrosiers, "Selected Topics in Column Generation". The columns are itineraries,
-and the LP minimises the cost of facilities and transponders, subject to three kinds of row:
+See Lübbecke and Desrosiers, "Selected Topics in Column Generation". A column is an itinerary: a
+chain of segments, or for protection two, with a *stop* at a site between each two segments. A
+*facility* is anything that is bought once and then shared, such as a site. The LP minimises the
+cost of facilities and transponders, subject to these rows:
 
-- demand: a commodity's itineraries add up to its count;
+- demand: a commodity's itineraries add up to at least its count;
 - resource: what they use is at most the base capacity plus what the open facilities add;
-- linking: a commodity's use of a facility is at most its count times the facility's variable.
+- linking: a commodity's use of a facility is at most its count times the facility's variable;
+- one more counts the facilities that are paid for, so that the search can branch on that.
 
-Branch and price leaves the facilities free (`restrict`), and adds linking rows that are violated.
-The heuristics fix them (`fix`), and then need no linking rows.
+One master serves one of two uses. Branch and price leaves the facilities free (`restrict`), and
+adds the linking rows that are violated. The heuristics fix them (`fix`), and need no such rows.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
@@ -74,9 +77,8 @@ class RestrictedMaster:
         self._context, self._lagrangian = context, context.lagrangian
         self._facilities = problem.facilities
         self.with_spectrum, self._km_prices, self._slot_price = with_spectrum, km_prices, slot_price
-        self._resources = (
-            problem.resources if with_spectrum else problem.resources.without_spectrum()
-        )
+        every = problem.resources
+        self._resources = every if with_spectrum else every.without_spectrum()
         self._has_row = self._lagrangian.needs_sites | with_spectrum
         self._constant = float((self._lagrangian.floors * ~self._has_row) @ problem.counts)
         program = self._program = context.new_program()
@@ -119,7 +121,7 @@ class RestrictedMaster:
         self._users: defaultdict[LinkingRow, list[int]] = defaultdict(list)
         self._linking_row: dict[LinkingRow, int] = {}
         self.work = 0
-        """Rows and columns, summed over all solves: a measure of effort that repeats."""
+        """Rows and columns, summed over all solves: a deterministic measure of effort."""
 
     def restrict(self, choice: FacilityChoice) -> None:
         """Bound the facilities' variables as a branch of the search does."""
@@ -137,8 +139,8 @@ class RestrictedMaster:
             if (allowed := allow(column, is_open)) != allow(column, was_open):
                 self._program.set_bounds(variable, 0, math.inf if allowed else 0)
 
-    def size_tiers(self, shares: Sequence[float]) -> None:
-        """Give each tier of every link this share of the link's base capacity."""
+    def size_tiers(self, shares: Floats) -> None:
+        """Give each tier of every link this share of its capacity. Until then they have no end."""
         for resource, tiers in self._tiers.items():
             for variable, share in zip(tiers, shares, strict=True):
                 self._program.set_bounds(variable, 0, share * self._resources.limits[resource])
@@ -233,7 +235,7 @@ class RestrictedMaster:
     def price(self, prices: Multipliers, share_searched: float | None = None) -> LagrangianValue:
         """Solve the pricing subproblems, with the same tie-breaking costs as the columns have."""
         resources, search = prices.resources, self._lagrangian.pool.search
-        prices = replace(prices, resources=resources.with_links(resources.links + self._slot_price))
+        prices = prices.charging(resources.with_links(resources.links + self._slot_price))
         before = search.searches
         value = self._lagrangian.evaluate(
             prices, share_searched, self._km_prices, self.with_spectrum
@@ -244,8 +246,9 @@ class RestrictedMaster:
     def generate_columns(self, min_gain: float, share_searched: float = 0) -> MasterSolution | None:
         """Add columns until none has a reduced cost below `-min_gain`. For fixed facilities.
 
-        Each round searches afresh for that share of the pooled commodities. If that share is above
-        zero, all of them are searched before the end.
+        It gives up after `_MAX_PRICING_ROUNDS`. Commodities that are priced singly take their known
+        routes, and each round searches afresh for `share_searched` of them. If that is above zero,
+        all of them are searched before the end.
         """
         share = share_searched
         for _ in range(_MAX_PRICING_ROUNDS):

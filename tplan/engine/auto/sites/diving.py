@@ -33,14 +33,9 @@ def dive(
     while True:
         subgradient.run(choice, SITES.steps_between_fixings)
         site_values = np.where(choice.undecided, subgradient.site_values, 0)
-        if (
-            site_values.max(initial=0) < SITES.negligible / 3
-            or site_values.sum() < SITES.negligible
-        ):
+        if min(3 * site_values.max(initial=0), site_values.sum()) < SITES.negligible:
             return np.flatnonzero(choice.opened), subgradient.prices
         sure = int((site_values > SITES.surely_open).sum())
         count = max(1, sure, int(SITES.share_fixed_at_once * site_values.sum()))
-        ranking = np.argsort(
-            -site_values * (1 + noise * rng.random(len(site_values))), kind="stable"
-        )
+        ranking = (-site_values * (1 + noise * rng.random(len(site_values)))).argsort(kind="stable")
         choice = choice.fixing(ranking[:count], to_open=True)

@@ -48,8 +48,8 @@ class SiteDriver:
 
     def any_plan(self) -> Multipliers:
         """Route with every site open. Return the duals, which may prove that even this fails."""
-        hosts = np.flatnonzero(self._problem.sites.available)
-        itineraries, prices = assign(self._context, hosts, self._subgradient.prices.racks)
+        hosts, racks = np.flatnonzero(self._problem.sites.available), self._subgradient.prices.racks
+        itineraries, prices = assign(self._context, hosts, racks, by_km=False)
         if itineraries is not None:
             self._submit(itineraries)
             is_site = self.any_choice.opened | (self._problem.rack_use(itineraries) > 0)
@@ -62,30 +62,22 @@ class SiteDriver:
 
     def dive(self) -> None:
         """Choose all sites afresh."""
-        self._dive_within(self._without_unused_nodes(self.any_choice), SITES.dive_noise, None)
+        self._dive_within(self.any_choice, SITES.dive_noise, None)
 
     def redraw(self) -> None:
         """Choose afresh the sites around a random one, and keep the rest."""
-        if self._current is None:
-            return self.dive()
-        problem, sites = self._problem, self._current.sites
-        paid = sites[problem.sites.cost[sites] > 0]
+        problem, sites = self._problem, self._current.sites if self._current else ()
+        paid = np.intersect1d(np.flatnonzero(problem.sites.cost), sites)
         if not len(paid):
             return self.dive()
         distance = problem.topology.distance.to(self._rng.choice(paid))
-        nearest = paid[
-            np.argsort(distance[paid] * (1 + self._rng.random(len(paid))), kind="stable")
-        ]
+        nearest = paid[(distance[paid] * (1 + self._rng.random(len(paid)))).argsort(kind="stable")]
         count = int(self._rng.integers(2, SITES.max_redrawn + 1))
         choice = self.any_choice.fixing(nearest[count:], to_open=True)
         region = distance <= SITES.region_radius * distance[nearest[:count]].max()
-        choice = self._without_unused_nodes(choice).fixing(
-            np.flatnonzero(choice.undecided & ~region), False
-        )
         # Barring one of the old sites keeps the dive from simply finding them all again.
-        return self._dive_within(
-            choice.fixing(int(nearest[0]), to_open=False), SITES.redraw_noise, region
-        )
+        barred = np.append(np.flatnonzero(choice.undecided & ~region), nearest[0])
+        return self._dive_within(choice.fixing(barred, to_open=False), SITES.redraw_noise, region)
 
     def cover(self, steps: int) -> None:
         """Look for fewer or cheaper sites, whatever they mean for transponders and racks."""
@@ -107,12 +99,9 @@ class SiteDriver:
     def consider_sites(self, sites: Ints) -> None:
         self._consider(sites, self._problem.no_prices.racks)
 
-    def _without_unused_nodes(self, choice: FacilityChoice) -> FacilityChoice:
-        """Close the nodes that the relaxation leaves unused."""
-        unused = choice.undecided & (self._subgradient.site_values < SITES.unused)
-        return choice.fixing(np.flatnonzero(unused), to_open=False)
-
     def _dive_within(self, choice: FacilityChoice, noise: float, movable: Flags | None) -> None:
+        unused = choice.undecided & (self._subgradient.site_values < SITES.unused)
+        choice = choice.fixing(np.flatnonzero(unused), to_open=False)
         sites, prices = dive(self._subgradient, choice, self._rng, noise)
         self._consider(sites, prices.racks, movable)
 
@@ -123,10 +112,7 @@ class SiteDriver:
         if self._context.lagrangian.batches:
             site_set = self._search.descend(site_set, self._subgradient.site_values, movable)
         # Accepting near misses lets the search wander over plateaus.
-        if (
-            self._current is None
-            or site_set.value <= self._current.value + self._cost_step.step / 2
-        ):
+        if not self._current or site_set.value <= self._current.value + self._cost_step.step / 2:
             self._current = site_set
         key = site_set.sites.tobytes()
         estimate = site_set.value - self._subgradient.typical_stop_price / 2

@@ -133,9 +133,7 @@ class LocalSearch:
         commodities = sum(len(batch.members) for batch in self._batches)
         near, wanted = spare[:0], max(SIZES.max_table_cells // commodities, SITES.other_candidates)
         if leaving is not None:
-            by_distance = np.argsort(
-                self._problem.topology.distance.to(leaving)[spare], kind="stable"
-            )
+            by_distance = self._problem.topology.distance.to(leaving)[spare].argsort(kind="stable")
             near, spare = np.split(spare[by_distance], [SITES.near_candidates])
             wanted = SITES.other_candidates
         if len(spare) > wanted:
@@ -144,9 +142,7 @@ class LocalSearch:
         return np.concatenate([near, spare])
 
     def _gains(self, routings: list[Routing], candidates: Ints) -> tuple[Floats, Floats]:
-        """Estimate what each candidate would save within its rack, and the rack price that fills
-        it.
-        """
+        """Estimate what each candidate would save within its rack, and the price that fills it."""
         pairs = zip(routings, self._stranded, strict=True)
         per_rack_place = np.hstack(
             [r.savings(candidates, top) / r.batch.least_rack_use for r, top in pairs]
@@ -165,10 +161,9 @@ class LocalSearch:
         return surplus + high * self._problem.finite_rack[candidates], high
 
     def _route(self, sites: Ints, rack_prices: Floats) -> list[Routing]:
+        prices = Multipliers.of_racks(self._problem, rack_prices, sites)
         return [
-            PooledRouting(
-                self._pool, batch, Multipliers.of_racks(self._problem, rack_prices, sites)
-            )
+            PooledRouting(self._pool, batch, prices)
             if batch.pooled
             else SiteRouting.over(batch, self._route_prices, sites, rack_prices)
             for batch in self._batches
@@ -176,11 +171,9 @@ class LocalSearch:
 
     def _value(self, routings: list[Routing], sites: Ints, rack_prices: Floats) -> float:
         problem = self._problem
-        reduced_costs = problem.sites.reduced_costs(problem.no_prices.with_racks(rack_prices))[
-            sites
-        ]
+        reduced_costs = problem.sites.reduced_costs(problem.no_prices.with_racks(rack_prices))
         routed = sum(
             float(np.minimum(routing.prices, stranded) @ routing.batch.counts)
             for routing, stranded in zip(routings, self._stranded, strict=True)
         )
-        return self._settled + routed + float(reduced_costs.sum())
+        return self._settled + routed + float(reduced_costs[sites].sum())

@@ -76,9 +76,8 @@ class RackBalancer:
         self._top_price = (2 * max(costs) + 4 * stop_price) / self._rack_use
         longest = max((float(batch.floors.max()) for batch in self._batches), default=0)
         widest = longest + 4 * self._top_price * self._rack_use
-        self._temperature = max(
-            min(stop_price, min(costs) or stop_price) / 10, widest / _WIDEST_EXPONENT
-        )
+        smallest = min(stop_price, min(costs) or stop_price)
+        self._temperature = max(smallest / 10, widest / _WIDEST_EXPONENT)
         # Segments that are nearly free would let the sum over looping chains run away.
         self._surcharge = max(0, self._temperature * (math.log(problem.size) + 2) - min(costs))
         self._pairs = [_pair_matrix(batch) for batch in self._batches]
@@ -108,9 +107,7 @@ class RackBalancer:
             after = self._flow(sites, trial, samples)
             if after.potential - trial @ rack > flow.potential - prices @ rack:
                 prices, flow, radius = trial, after, min(radius * 2, self._top_price)
-            elif (
-                radius := min(radius, np.abs(trial - prices).max()) / 3
-            ) < 1e-3 * self._temperature:
+            elif (radius := min(radius, abs(trial - prices).max()) / 3) < self._temperature / 1000:
                 break
         excess = flow.load - rack
         # The top price already charges for overflow. However slight, it also costs a site to cure.
@@ -168,16 +165,8 @@ class RackBalancer:
         cost = float(share @ (direct * np.where(direct > 0, direct_cost, 0)))
         cost += float((share * _NO_CHAIN) @ (batch.floors + self._penalty))
         if self._routes_cost:
-            cost += sum(
-                float((p * w * leaving).sum()) for p, w in zip(paid_at_ends, ends, strict=True)
-            )
-            cost += (
-                sum(
-                    float((p * w * both_ways).sum())
-                    for p, w in zip(paid_between, middles, strict=True)
-                )
-                / 2
-            )
+            cost += float((np.array(paid_at_ends) * ends * leaving).sum())
+            cost += float((np.array(paid_between) * middles * both_ways).sum()) / 2
         load, stops, squares = np.zeros((3, len(sites)))
         for option, to_end, to_site in zip(batch.options, ends, middles, strict=True):
             end_segments = np.einsum("ij,ij->i", to_end, leaving)
@@ -186,9 +175,8 @@ class RackBalancer:
             load += option.rack_use * (end_segments + middle_segments)
             squares += option.rack_use**2 * (end_segments + middle_segments)
             stops += (end_segments + middle_segments) / 2
-        stopping = (
-            from_source * arriving.take(batch.target_columns, axis=1) * (np.sqrt(counts) / total)
-        )
+        from_target = arriving.take(batch.target_columns, axis=1)
+        stopping = from_source * from_target * (np.sqrt(counts) / total)
         np.fill_diagonal(across, 0)
         covariance = np.diag(stops) + across * both_ways - stopping @ stopping.T
         per_stop = load / np.maximum(stops, _NO_CHAIN)

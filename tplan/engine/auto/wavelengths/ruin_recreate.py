@@ -63,17 +63,9 @@ class RuinAndRecreate:
         preferred = occupancy.route(commodity, prices, 4 * RUIN.splits)
         if preferred is None:
             return
-        links = {
-            link
-            for arc in preferred.arcs
-            for link in arc.route
-            if occupancy.spectrum.free[link] >= 0
-        }
-        full = {
-            node
-            for _, node, rack_use in preferred.regenerations()
-            if occupancy.room[node] < rack_use
-        }
+        free, room = occupancy.spectrum.free, occupancy.room
+        links = {link for arc in preferred.arcs for link in arc.route if free[link] >= 0}
+        full = {node for _, node, rack_use in preferred.regenerations() if room[node] < rack_use}
         ruin = self._sample(self._crossing(links), RUIN.max_ruin)
         ruin += self._sample(self._stopping(full), RUIN.max_ruin // 2)
         self._attempt(dict.fromkeys(ruin), first=commodity)
@@ -83,9 +75,7 @@ class RuinAndRecreate:
     def _rework(self) -> None:
         """Close a little-used site, or ruin lightpaths that share a site or link with another."""
         occupancy, roll = self.occupancy, self._random.random()
-        paid = [
-            n for n, stops in enumerate(occupancy.stops) if stops and self._problem.sites.cost[n]
-        ]
+        paid = np.flatnonzero(occupancy.stops * self._problem.sites.cost).tolist()
         if paid and roll < RUIN.chance_to_close_a_site:
             site = min(self._sample(paid, 2), key=occupancy.stops.__getitem__)
             self._attempt(self._stopping({site}), closed=site)
