@@ -82,7 +82,7 @@ def _work(
     from tplan.engine.mip import Program
     from tplan.engine.packed import PackedDesign
     from tplan.engine.run.methods import run_task
-    from tplan.engine.task import Bound, DesignTask, Message
+    from tplan.engine.task import Bound, DesignTask, Message, StepTaken
 
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints even when told not to.
     Program(backend)  # Loading the solver counts as importing.
@@ -100,7 +100,7 @@ def _work(
             send(cost=design.cost, bound=max(result.bound, design.lower_bound or 0))
         elif isinstance(message, PackedDesign) and message.summary.status == "infeasible":
             send(bound=math.inf)
-        else:
+        elif not isinstance(message, StepTaken):
             send()
 
     try:

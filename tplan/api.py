@@ -1,9 +1,8 @@
 """What `import tplan` offers: load a spec, build a plan, and read, save and report it."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -145,31 +144,17 @@ def write_reports(
 ) -> list[Path]:
     """Write the files of `tplan report` as `stem`.pdf, `stem`.xlsx and so on, and list them."""
     from tplan.analysis.comparison import Comparison
-    from tplan.report.data import geojson, tables, workbook
+    from tplan.report.files import report_files
     from tplan.report.words.template import load_template
 
     if (stem := Path(stem)).name in ("", ".."):
         raise InputError(f'{quoted(str(stem))} is a folder. Add a name, as in "out/north".')
     comparison, look = Comparison(plan), load_template(template)
     check_writable(stem.parent)
-    listed = tables.data_tables(comparison)
-    renderers: dict[str, Callable[[], bytes]] = {}
-    if pdf:
-        from tplan.report.pdf import plan_pdf
-
-        renderers["pdf"] = partial(plan_pdf, comparison, look)
-    renderers["xlsx"] = partial(workbook.workbook, comparison, listed, look)
-    if html:
-        from tplan.report.explorer import plan_html
-
-        renderers["html"] = partial(plan_html, comparison, look)
-    if comparison.planned and geojson.positions(plan.spec):
-        renderers["geojson"] = partial(geojson.geojson, comparison)
-    for table in listed if csv else ():
-        renderers[f"{table.name.lower().replace(' ', '-')}.csv"] = partial(workbook.csv_file, table)
-    paths = [Path(f"{stem}.{suffix}") for suffix in renderers]
-    for path, render in zip(paths, renderers.values(), strict=True):
-        write_whole(path, render())
+    paths = []
+    for suffix, render in report_files(comparison, look, pdf=pdf, html=html, csv=csv):
+        paths.append(Path(f"{stem}.{suffix}"))
+        write_whole(paths[-1], render())
     return paths
 
 

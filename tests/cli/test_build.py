@@ -12,6 +12,8 @@ from support.networks import TYPES, spec_of
 import tplan
 from tplan.cli import build as command
 from tplan.cli import main
+from tplan.cli.build_progress import build_progress
+from tplan.engine import Progress
 
 LINE = spec_of("A-B:400 B-C:400", "A-C", transponders=TYPES)
 
@@ -79,6 +81,16 @@ def test_verbose_logs_the_search_on_standard_error(build, capsys):
     assert json.loads(printed.out)["version"] == 1
     for line in ("short-only: first plan", "short-only: plan 24", "mixed: settled"):
         assert line in printed.err
+    rows = [line.split() for line in printed.err[printed.err.index("Step  ") :].splitlines()]
+    first_plans = [int(row[-3]) for row in rows[1:] if row[0] != "Wrote"]
+    assert sum(first_plans) == len(json.loads(printed.out)["designs"])
+
+
+def test_a_compilation_is_announced_once(capsys):
+    with build_progress(["a", "b"], 4, live=False) as show:
+        for name in "ab":
+            show(Progress(name, None, 0, finished=False, compiling=True))
+    assert capsys.readouterr().err.count("compiling the search") == 1
 
 
 def test_a_path_object_on_the_import_path_does_no_harm(monkeypatch, tmp_path):

@@ -3,7 +3,6 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -94,36 +93,11 @@ def check_report_options(args: argparse.Namespace) -> None:
 def write_reports(
     comparison: "Comparison", out: Path, stem: str, args: argparse.Namespace
 ) -> Written:
-    from tplan.report.data.geojson import geojson, positions
-    from tplan.report.data.tables import data_tables
-    from tplan.report.data.workbook import csv_file, workbook
+    from tplan.report.files import report_files
 
-    template, written = chosen_template(args), Written()
-    tables = cache(partial(data_tables, comparison))
-
-    def pdf() -> bytes:
-        from tplan.report.pdf import plan_pdf
-
-        return plan_pdf(comparison, template)
-
-    def html() -> bytes:
-        from tplan.report.explorer import plan_html
-
-        return plan_html(comparison, template)
-
-    def write(suffix: str, render: Callable[[], bytes]) -> None:
+    wanted, written = {"pdf": not args.no_pdf, "html": not args.no_html, "csv": args.csv}, Written()
+    for suffix, render in report_files(comparison, chosen_template(args), **wanted):
         written.attempt(out / f"{stem}.{suffix}", render)
-
-    if not args.no_pdf:
-        write("pdf", pdf)
-    write("xlsx", lambda: workbook(comparison, tables(), template))
-    if not args.no_html:
-        write("html", html)
-    if comparison.planned and positions(comparison.spec):
-        write("geojson", partial(geojson, comparison))
-    if args.csv:
-        for table in tables():
-            write(f"{table.name.lower().replace(' ', '-')}.csv", partial(csv_file, table))
     return written
 
 

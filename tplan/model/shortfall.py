@@ -29,6 +29,6 @@ def why_too_noisy(rules: ReachRules, kind: Transponder, mode: Mode, links: Seque
     extras = {"its penalties": rules.penalty_db(receiver, links), "the margin": rules.margin_db}
     included = " and ".join(name for name, db in extras.items() if db)
     return (
-        f"falls {short:.{places}f} dB short: it leaves an OSNR of {osnr_db:.{places}f} dB, and "
-        f"{who} needs {osnr_db + short:.{places}f} dB{included and f' with {included}'}"
+        f"falls {short:.{places}f} dB short: it leaves an OSNR of {osnr_db:z.{places}f} dB, and "
+        f"{who} needs {osnr_db + short:z.{places}f} dB{included and f' with {included}'}"
     )

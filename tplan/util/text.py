@@ -32,7 +32,7 @@ def quoted_list(names: Sequence[str], most: int = 12) -> str:
 
 def figure(number: float) -> str:
     """A number with thousands separators and no trailing zeros."""
-    return f"{number:,}" if isinstance(number, int) else f"{number:,.15g}"
+    return f"{number:,}" if isinstance(number, int) else f"{number:z,.15g}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -52,7 +52,7 @@ def _noise_faults(
     osnr -= rules.node_penalty_db * (nodes - 2)
     if osnr < needed - _TOLERANCE:
         yield (
-            f"its OSNR is {osnr:.3f} dB, and {who} needs {needed:.3f} dB with margin and "
+            f"its OSNR is {osnr:z.3f} dB, and {who} needs {needed:z.3f} dB with margin and "
             f"penalties: {needed - osnr:.3g} dB short"
         )
 

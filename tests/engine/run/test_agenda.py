@@ -66,11 +66,9 @@ def test_after_two_crashes_a_design_goes_on_without_the_solver():
 
 def test_without_the_solver_the_search_still_finds_the_optimum(monkeypatch):
     small = mesh_spec(12, seed=1)
-    optimum, rounds = planned(small)["mixed"].cost, []
+    optimum, messages = planned(small)["mixed"].cost, []
     monkeypatch.delattr(context, "Program")
-    monkeypatch.setattr("tplan.engine.auto.search.count", lambda first: range(3))
-    run_task(
-        DesignTask(parse_spec(small), "mixed", SETTINGS, time.monotonic() + 3600, use_solver=False),
-        rounds.append,
-    )
-    assert min(m.summary.cost for m in rounds if hasattr(m, "summary")) == optimum
+    deadline = time.monotonic() + 3600
+    task = DesignTask(parse_spec(small), "mixed", SETTINGS, deadline, use_solver=False, rounds=3)
+    run_task(task, messages.append)
+    assert min(m.summary.cost for m in messages if hasattr(m, "summary")) == optimum

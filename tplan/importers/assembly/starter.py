@@ -34,7 +34,8 @@ def existing_spec(path: Path, out: Path) -> dict[str, Any]:
     spec, problems = check_spec(without_installed_plan(written), None)
     if spec is None or source.syntax_errors:
         raise source.refusal(problems)
-    document = {key: spec.document.get(key, written[key]) for key in written}
+    cleaned = spec.document
+    document = {key: cleaned.get(key, written[key]) for key in written}
     if "$schema" in document:
         document["$schema"] = _moved(document["$schema"], path, out)
     if _names_a_plan(document):

@@ -64,9 +64,9 @@ def asking_gnpy(origin: str) -> Iterator[list[str]]:
 def _complaint(error: Exception) -> str:
     if isinstance(error, KeyError):
         return f"{error} is missing."
-    # libyang's error holds a list of what is wrong and where.
+    # libyang's error lists what is wrong and where, after all the errors of earlier files.
     found = [each for arg in error.args if isinstance(arg, list) for each in arg]
-    text = " ".join(f"{each.what} {each.where}" for each in found if hasattr(each, "where"))
+    text = " ".join(f"{each.what} {each.where}" for each in found[-1:] if hasattr(each, "where"))
     return re.sub(r"\s+", " ", text or str(error) or type(error).__name__)[:_LONGEST_COMPLAINT]
 
 

@@ -208,6 +208,6 @@ def _about_huts(noise: float) -> str:
     return (
         "Light that passes an amplifier site meets no ROADM, even where other channels regenerate. "
         "To be safe, every segment bears the adding and dropping that a site would need, with "
-        f"amplifiers of {-10 * math.log10(max(noise, 1e-10)):.1f} dB OSNR: it is in each mode's "
+        f"amplifiers of {-10 * math.log10(max(noise, 1e-10)):z.1f} dB OSNR: it is in each mode's "
         "tx_osnr_db and penalties."
     )
