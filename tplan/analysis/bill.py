@@ -193,7 +193,7 @@ class Bill:
 
 def bill_of_bundles(spec: Spec, design: Design, bundles: Sequence[Bundle]) -> Bill:
     counted = ((bundle[0], len(bundle)) for bundle in bundles)
-    ledger = ledger_of(spec, design.lightpaths, design.services, counted)
+    ledger = ledger_of(spec, design.lightpaths, design.services, counted, design.lit)
     at = ledger.by(lambda entry: entry.where)
     equipped = (node for node in spec.network.nodes if node.id in at)
     nodes = tuple(NodeBill(node, _stocks(spec, at[node.id]), at[node.id]) for node in equipped)

@@ -12,6 +12,7 @@ from tplan.model.lightpath import (
     Requirement,
     Segment,
 )
+from tplan.model.line import FIXED_GRID, LinePart, LineSystem, Lit
 from tplan.model.network import Link, Network, Node, SiteRules
 from tplan.model.noise import IMPAIRMENTS, Impairment, LinkNoise, Penalty, Receiver
 from tplan.model.plan import MIXED, Design, Plan, Skipped, design_catalogues, without_skipped
@@ -22,6 +23,7 @@ from tplan.model.status import Scope, Status, is_proven
 from tplan.model.sweep import NamedSweep, PointDesign, SweepPoint, SweepResult
 
 __all__ = [
+    "FIXED_GRID",
     "IMPAIRMENTS",
     "MIXED",
     "MS_PER_KM",
@@ -37,8 +39,11 @@ __all__ = [
     "HubRules",
     "Impairment",
     "Lightpath",
+    "LinePart",
+    "LineSystem",
     "Link",
     "LinkNoise",
+    "Lit",
     "Method",
     "Mode",
     "NamedDesign",

@@ -13,18 +13,19 @@ from typing import Literal, NamedTuple, TypeVar
 
 from tplan.model.grooming import Service, hubs_of
 from tplan.model.lightpath import Lightpath
+from tplan.model.line import LinePart, Lit
 from tplan.model.spec import Spec
 
 _Key = TypeVar("_Key")
 
 Quantity = int | Fraction
-ItemKind = Literal["site", "transponder", "hub", "switching"]
+ItemKind = Literal["site", "transponder", "hub", "switching", "amplifier", "degree", "fibre"]
 
 
 class Item(NamedTuple):
     kind: ItemKind
     name: str
-    """A node's id, or a type's name."""
+    """A node's id, a type's name, the band of an amplifier or a degree, or a fibre pair's link."""
 
 
 SWITCHING = Item("switching", "Gb/s")
@@ -59,7 +60,22 @@ def price_list(spec: Spec) -> dict[Item, float]:
         **{Item("transponder", kind.name): kind.cost for kind in spec.transponders},
         **{Item("hub", node): cost for node, cost in hubs},
         **({SWITCHING: spec.grooming.cost_per_gbps} if spec.grooming and switches else {}),
+        **dict(_line_prices(spec)),
     }
+
+
+def _line_prices(spec: Spec) -> Iterator[tuple[Item, float]]:
+    if spec.line:
+        parts: dict[ItemKind, LinePart] = {
+            "amplifier": spec.line.amplifier,
+            "degree": spec.line.degree,
+        }
+        for kind, part in parts.items():
+            for band, factor in spec.network.cost_factors.items():
+                yield Item(kind, band), plain(exact(part.cost) * exact(factor))
+        for link in spec.network.links:
+            if link.dark_fibers:
+                yield Item("fibre", link.id), link.fiber_cost
 
 
 def total_cost(prices: Mapping[Item, float], bought: Mapping[Item, Quantity]) -> float:
@@ -75,7 +91,7 @@ class Entry(NamedTuple):
     item: Item
     quantity: Quantity
     where: str
-    """A node's id."""
+    """A node's id. For amplifiers and fibre, a link's."""
     installed: bool
     """Paid for before this plan."""
     regenerates: bool = False
@@ -135,8 +151,9 @@ def ledger_of(
     lightpaths: Sequence[Lightpath],
     services: Sequence[Service] = (),
     counted: Iterable[tuple[Lightpath, int]] | None = None,
+    lit: Sequence[Lit] = (),
 ) -> Ledger:
-    """List what these lightpaths and their services need.
+    """List what these lightpaths and their services need, and what is `lit` for them.
 
     `counted` saves work where many lightpaths are alike: it gives one of each, and how many.
     """
@@ -149,8 +166,23 @@ def ledger_of(
         *transponders,
         *_one_at_each(spec, "hub", hubs, paid=hubs_of(spec.installed_services, spec.installed)),
         *switching,
+        *line_entries(spec, spec.installed_lit, installed=True),
+        *line_entries(spec, lit),
     ]
     return Ledger(entries, price_list(spec))
+
+
+def line_entries(spec: Spec, lit: Iterable[Lit], installed: bool = False) -> Iterator[Entry]:
+    """Count the pairs, and for each band on each the link's amplifiers and a degree at each end."""
+    for each in lit:
+        link = spec.network.link_by_id[each.link]
+        for band, count in each.bands:
+            if link.amplifiers:
+                yield Entry(Item("amplifier", band), count * link.amplifiers, link.id, installed)
+            for node in (link.source, link.target):
+                yield Entry(Item("degree", band), count, node, installed)
+        if each.pairs:
+            yield Entry(Item("fibre", link.id), each.pairs, link.id, installed)
 
 
 def _transponders(spec: Spec, counted: Iterable[tuple[Lightpath, int]]) -> Iterator[Entry]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from tplan.model.equipment import Transponder
 from tplan.model.grooming import Service
 from tplan.model.lightpath import Lightpath
+from tplan.model.line import Lit
 from tplan.model.spec import Demand, Method, Spec
 from tplan.model.status import Scope, Status
 from tplan.model.sweep import SweepResult
@@ -33,6 +34,10 @@ class Design:
     """Every node where a service changes lightpath, installed services included."""
     services: tuple[Service, ...] = ()
     """Empty without `grooming`."""
+    lit: tuple[Lit, ...] = ()
+    """What it adds to the line system, by link in the spec's order."""
+    shortage: tuple[Lit, ...] = ()
+    """Without a plan: fibre beyond what the spec allows, with which a plan was found."""
 
     def __repr__(self) -> str:
         facts: list[str] = [self.status]

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from tplan.model.equipment import Mode, Transponder
 from tplan.model.grooming import Grooming, Service
 from tplan.model.lightpath import NOTHING, Avoid, Lightpath, Protection, Requirement, Segment
+from tplan.model.line import LineSystem, Lit
 from tplan.model.network import Link, Network
 from tplan.model.reach import ReachRules
 from tplan.model.sweep import NamedSweep
@@ -83,6 +84,9 @@ class Spec:
     installed_services: tuple[Service, ...] = ()
     """With `grooming`: what rides the `installed` lightpaths, demanded still or not."""
     unroutable: Literal["fail", "skip"] = "fail"
+    line: LineSystem | None = None
+    installed_lit: tuple[Lit, ...] = ()
+    """What earlier plans lit. `network` includes it."""
 
     def __repr__(self) -> str:
         sizes = (

@@ -23,6 +23,8 @@ class Band:
     name: str
     from_thz: float
     to_thz: float
+    cost_factor: float = 1
+    """Multiplies the prices of its amplifiers and degrees."""
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def offers_of(spec: Spec, packed: bytes) -> Iterator[Offer]:
     for position, design in enumerate(unpack(packed)):
         if not design.has_plan:
             continue
-        ledger = ledger_of(spec, design.lightpaths, design.services)
+        ledger = ledger_of(spec, design.lightpaths, design.services, lit=design.lit)
         segments = (each for path in design.lightpaths for chain in path.chains for each in chain)
         distinct = {(s.transponder, s.mode, s.links): s for s in segments}.values()
         tightest_last = sorted(distinct, key=lambda segment: -_spare(spec, segment))

@@ -11,6 +11,7 @@ from tplan.formats.documents import read_plan_document
 from tplan.formats.json.issues import InputIssue
 from tplan.formats.json.writer import Lines, inline, json_pieces
 from tplan.formats.plan.lightpaths import LightpathWriter, lightpath_from_json, lightpath_to_json
+from tplan.formats.plan.lit import lit_from_json, lit_to_json
 from tplan.formats.plan.services import service_from_json, service_to_json
 from tplan.formats.plan.terms import demand_from_json, demand_to_json
 from tplan.formats.spec import check_spec
@@ -131,6 +132,8 @@ def _design_head(design: Design, spectrum: Spectrum | None) -> dict[str, Any]:
         **_claims_to_json(design),
         **_spectrum_used(design, spectrum),
         "sites": list(design.sites),
+        **({"lit": list(map(lit_to_json, design.lit))} if design.lit else {}),
+        **({"shortage": list(map(lit_to_json, design.shortage))} if design.shortage else {}),
     }
 
 
@@ -146,6 +149,8 @@ def design_from_json(entry: Mapping[str, Any]) -> Design:
         ),
         hubs=tuple(entry.get("hubs", ())),
         services=tuple(map(service_from_json, entry.get("services", ()))),
+        lit=tuple(map(lit_from_json, entry.get("lit", ()))),
+        shortage=tuple(map(lit_from_json, entry.get("shortage", ()))),
         **_claims_from_json(entry),
     )
 

@@ -7,9 +7,11 @@ from itertools import combinations
 from typing import Any
 
 from tplan.formats.plan.lightpaths import lightpath_from_json
+from tplan.formats.plan.lit import lit_from_json
 from tplan.formats.plan.services import service_from_json
 from tplan.formats.plan.terms import demand_from_json
 from tplan.model import (
+    FIXED_GRID,
     IMPAIRMENTS,
     NOTHING,
     Band,
@@ -18,6 +20,8 @@ from tplan.model import (
     Grooming,
     HubRules,
     Lightpath,
+    LinePart,
+    LineSystem,
     Link,
     LinkNoise,
     Mode,
@@ -35,20 +39,25 @@ from tplan.model import (
     Spectrum,
     Transponder,
 )
+from tplan.model.costs import exact, plain
+
+_SPAN_KM = 80
 
 
 def to_spec(document: Mapping[str, Any]) -> Spec:
     network = document["network"]
     grooming = document.get("grooming")
     nodes = tuple(_node(entry, document["sites"], grooming) for entry in network["nodes"])
-    links = tuple(_link(entry, network.get("wavelengths")) for entry in network["links"])
+    line = document.get("line")
+    links = tuple(_link(entry, network, line) for entry in network["links"])
+    lit = tuple(map(lit_from_json, document.get("installed", {}).get("lit", ())))
     noisy = all(link.noise for link in links)
     installed, services = _installed(document.get("installed", {}), groomed=bool(grooming))
     return Spec(
         name=document["name"],
         description=document.get("description"),
         currency=document.get("currency"),
-        network=Network(nodes, links, _spectrum(network.get("spectrum"))),
+        network=Network(nodes, links, _spectrum(network.get("spectrum"))).with_lit(lit),
         transponders=tuple(_transponder(entry, noisy) for entry in document["transponders"]),
         reach=ReachRules(**document.get("reach", {})),
         demands=_demands(document["demands"], nodes),
@@ -62,6 +71,8 @@ def to_spec(document: Mapping[str, Any]) -> Spec:
         ),
         grooming=grooming and Grooming(grooming["at"], grooming.get("cost_per_gbps", 0)),
         unroutable=document.get("unroutable", "fail"),
+        line=None if line is None else _line_system(line),
+        installed_lit=lit,
         document=document,
     )
 
@@ -77,20 +88,39 @@ def _node(
     return Node(entry["id"], rules, entry.get("lat"), entry.get("lon"), hub)
 
 
-def _link(entry: Mapping[str, Any], wavelengths: int | None) -> Link:
-    return Link(
+def _link(
+    entry: Mapping[str, Any], network: Mapping[str, Any], line: Mapping[str, Any] | None
+) -> Link:
+    bands = network["spectrum"]["bands"] if "spectrum" in network else [{"name": FIXED_GRID}]
+    lit = tuple(band["name"] for band in bands if band.get("lit", True))
+    link = Link(
         id=entry.get("id", f"{entry['from']}--{entry['to']}"),
         source=entry["from"],
         target=entry["to"],
         km=entry["km"],
         fibers=entry.get("fibers", 1),
-        wavelengths=entry.get("wavelengths", wavelengths),
+        wavelengths=entry.get("wavelengths", network.get("wavelengths")),
         srlg=tuple(entry.get("srlg", ())),
         estimated=entry.get("estimated", False),
-        bands=tuple(entry["bands"]) if "bands" in entry else None,
+        bands=tuple(entry["bands"]) if "bands" in entry else lit if len(lit) < len(bands) else None,
         occupied=tuple(FrequencyRange(**taken) for taken in entry.get("occupied", ())),
         noise=_link_noise(entry) if "osnr_db" in entry else None,
     )
+    if line is None:
+        return link
+    spans = math.ceil(exact(link.km) / exact(line.get("span_km", _SPAN_KM)))
+    by_length = plain(exact(line.get("fiber_cost_per_km", 0)) * exact(link.km))
+    return replace(
+        link,
+        dark_fibers=entry.get("dark_fibers", line.get("dark_fibers", 0)),
+        dark_bands=tuple(entry.get("dark_bands", (band["name"] for band in bands))),
+        fiber_cost=entry.get("fiber_cost", by_length),
+        amplifiers=entry.get("amplifiers", max(spans - 1, 0)),
+    )
+
+
+def _line_system(entry: Mapping[str, Any]) -> LineSystem:
+    return LineSystem(LinePart(**entry.get("amplifier", {})), LinePart(**entry.get("degree", {})))
 
 
 def _link_noise(entry: Mapping[str, Any]) -> LinkNoise:
@@ -102,7 +132,11 @@ def _link_noise(entry: Mapping[str, Any]) -> LinkNoise:
 def _spectrum(entry: Mapping[str, Any] | None) -> Spectrum | None:
     if entry is None:
         return None
-    return Spectrum(entry.get("step_ghz", 12.5), tuple(Band(**band) for band in entry["bands"]))
+    bands = (
+        Band(band["name"], band["from_thz"], band["to_thz"], band.get("cost_factor", 1))
+        for band in entry["bands"]
+    )
+    return Spectrum(entry.get("step_ghz", 12.5), tuple(bands))
 
 
 def _transponder(entry: Mapping[str, Any], noisy: bool) -> Transponder:
