@@ -112,7 +112,7 @@ def build(
         raise InputError(f"time_limit_s: {time_limit_s!r} is not a number of seconds above 0")
     with worker_pool(settings.backend) as pool:
         # The model's own class spares each worker the import of this module.
-        outcome = plan_designs(_as(model.Spec, spec), settings, pool)
+        outcome = plan_designs(_as(model.Spec, spec), settings, pool, find_shortages=True)
     return _public(verified_plan(spec, settings, outcome))
 
 

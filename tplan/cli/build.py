@@ -146,6 +146,7 @@ def _plan(spec: Spec, settings: SolverSettings, pool: Pool, verbose: bool) -> Pl
             spec,
             replace(settings, time_limit_s=limit),
             pool,
+            find_shortages=True,
             on_progress=on_progress,
             should_stop=interrupts.requested,
         )

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from tplan.cli.streams import complain
 from tplan.engine import Progress
-from tplan.util.text import printable
+from tplan.util.text import counted, printable
 
 _QUIET_S = 2
 _BETWEEN_LOG_LINES_S = 10
@@ -60,7 +60,9 @@ def _describe(progress: Progress) -> str:
     if progress.compiling:
         return _COMPILING
     if progress.cost is None:
-        return "no plan" if progress.finished else "looking for a plan"
+        state = "no plan" if progress.finished else "looking for a plan"
+        pairs = counted(progress.pairs_short, "more fibre pair")
+        return f"{state}; {pairs} would do" if progress.pairs_short else state
     if progress.lower_bound >= progress.cost:
         return f"{progress.cost:,.10g}, proven cheapest"
     return f"{progress.cost:,.10g}, none under {progress.lower_bound:,.10g}"

@@ -6,10 +6,11 @@ from secrets import token_hex
 from typing import Literal
 
 from tplan.engine.packed import PackedDesign
-from tplan.model import SolverSettings, Spec
+from tplan.model import Lit, SolverSettings, Spec
 
-Stage = Literal["first plan", "improvement", "heuristics only"]
-"""A "heuristics only" search looks for plans and not proofs, on a core that would be idle."""
+Stage = Literal["first plan", "improvement", "heuristics only", "shortage"]
+"""A "heuristics only" search looks for plans and not proofs, on a core that would be idle.
+A "shortage" search looks for the fibre that a design without a plan lacks."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,13 @@ class Bound:
     """No plan of the design costs less."""
 
     value: float
+
+
+@dataclass(frozen=True)
+class Shortage:
+    """With these further pairs the design has a verified plan."""
+
+    pairs: tuple[Lit, ...]
 
 
 @dataclass(frozen=True)
@@ -36,7 +44,7 @@ class StepTaken:
     """Of processor time."""
 
 
-Message = PackedDesign | Bound | StepTaken | Finished
+Message = PackedDesign | Bound | Shortage | StepTaken | Finished
 Emit = Callable[[Message], None]
 
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 from tplan.engine.packed import PackedDesign
 from tplan.engine.run.best_so_far import BestSoFar
+from tplan.engine.run.shortage import may_lack_fibre
 from tplan.engine.run.step_totals import StepTotals
-from tplan.engine.task import Bound, DesignTask, Finished, Message, Stage, StepTaken
+from tplan.engine.task import Bound, DesignTask, Finished, Message, Shortage, Stage, StepTaken
 from tplan.model import SolverSettings, Spec
 from tplan.workers.messages import Crashed
 
@@ -17,6 +18,10 @@ _CRASHES_WITH_SOLVER = 2
 _CRASHES_IN_ALL = 4
 # A first plan cannot be had in pieces, so it gets a long turn, but not one that starves the rest.
 _SHARE_FOR_A_FIRST_PLAN = 0.5
+# A fixed number, so that a small build ends soon and repeats exactly.
+_SHORTAGE_ROUNDS = 2
+# After a proof, the rest is kept for counting the demands that no design can carry.
+_SHARE_FOR_A_SHORTAGE = 0.85
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class Progress:
     finished: bool
     compiling: bool = False
     """Its search waits for numba, as happens once for each installation."""
+    pairs_short: int = 0
+    """With so many more fibre pairs, a plan was found."""
 
 
 class Agenda:
@@ -42,6 +49,7 @@ class Agenda:
         cores: int,
         lanes: int,
         rounds: int | None = None,
+        find_shortages: bool = False,
     ) -> None:
         """Queue every design. `lanes` is how many tasks may run at once."""
         self._spec, self._settings = replace(spec, document={}), settings
@@ -51,6 +59,9 @@ class Agenda:
         """The designs due for improvement, each with the task that paused, if one did."""
         self._attempts: Counter[str] = Counter()
         self._crashes: Counter[str] = Counter()
+        may_be_short = find_shortages and settings.method == "auto" and may_lack_fibre(spec)
+        self._unexplained = list(best_so_far.of) if may_be_short else []
+        """The designs whose shortage, should they have one, has not been sought."""
         self.unfinished = set(best_so_far.of)
         self.cut_short = False
         self.steps, self._rounds = StepTotals(), rounds
@@ -89,9 +100,34 @@ class Agenda:
             return replace(first_stage, stage="improvement", deadline=ends)
         return self._new_attempt(name, "improvement", ends)
 
+    def shortages_due(self, is_late: bool, running: Collection[DesignTask]) -> list[str]:
+        """List the designs to seek a shortage for now: those proven to have no plan, and if it
+        `is_late` those that have none yet.
+        """
+        free = self._shortage_lanes - sum(task.stage == "shortage" for task in running)
+        return self._to_explain(is_late)[: max(free, 0)]
+
+    def shortage_task(self, name: str, is_late: bool, now: float, deadline: float) -> DesignTask:
+        turns = math.ceil(len(self._to_explain(is_late)) / self._shortage_lanes)
+        share = (1 if self.unfinished else _SHARE_FOR_A_SHORTAGE) / turns
+        self._unexplained.remove(name)
+        ends = now + (deadline - now) * share
+        return DesignTask(
+            self._spec, name, self._settings, ends, "shortage", rounds=_SHORTAGE_ROUNDS
+        )
+
+    def is_needless(self, task: DesignTask) -> bool:
+        """Say whether a search beside a design's own should be dropped."""
+        if task.stage == "shortage":
+            return self._best_so_far.has_plan(task.name)
+        is_wanted = task.name in self.unfinished and not self.turns_due
+        return task.stage == "heuristics only" and not is_wanted
+
     def helper(self, deadline: float, running: Collection[DesignTask]) -> DesignTask | None:
         """Return a second, heuristic search for the design that has the fewest searches running."""
-        busy = Counter(task.name for task in running if task.stage != "first plan")
+        busy = Counter(
+            task.name for task in running if task.stage in ("improvement", "heuristics only")
+        )
         healthy = [name for name in reversed(busy) if not self._crashes[name]]
         if self._settings.method != "auto" or not healthy:
             return None
@@ -100,12 +136,16 @@ class Agenda:
     def note(self, task: DesignTask, message: Message | Crashed, seconds_left: float) -> Progress:
         """Record a message from a task, and queue another turn if one is due."""
         name, record = task.name, self._best_so_far.of[task.name]
-        if isinstance(message, Crashed):
+        if isinstance(message, Crashed) and task.stage != "shortage":
             record.crash = message
             self._crashes[name] += _CRASHES_IN_ALL - 1 if message.out_of_memory else 1
         cost, bound = record.cost, record.bound
         if isinstance(message, StepTaken):
             self.steps.end_step(task.attempt, message)
+        elif isinstance(message, Shortage):
+            record.shortage = message.pairs
+        elif task.stage == "shortage":
+            self.cut_short |= message != Finished("settled")
         elif task.stage == "heuristics only":
             if isinstance(message, PackedDesign):
                 record.offer(message)
@@ -126,7 +166,20 @@ class Agenda:
 
     def progress(self, name: str) -> Progress:
         record = self._best_so_far.of[name]
-        return Progress(name, record.cost, record.bound, name not in self.unfinished)
+        pairs, finished = (
+            sum(each.pairs for each in record.shortage or ()),
+            name not in self.unfinished,
+        )
+        return Progress(name, record.cost, record.bound, finished, pairs_short=pairs)
+
+    @property
+    def _shortage_lanes(self) -> int:
+        """A lane for each core, and those that the designs' own searches leave free."""
+        return self._cores + max(self._lanes - len(self.unfinished), 0) * (self._lanes > 1)
+
+    def _to_explain(self, is_late: bool) -> list[str]:
+        due = (name for name in self._unexplained if is_late or name not in self.unfinished)
+        return [name for name in due if not self._best_so_far.has_plan(name)]
 
     def _new_attempt(self, name: str, stage: Stage, deadline: float) -> DesignTask:
         settings = replace(self._settings, seed=self._settings.seed + self._attempts[name])

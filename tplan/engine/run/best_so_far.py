@@ -7,7 +7,8 @@ from itertools import permutations
 from tplan.engine.costing import costed_design, scarce_things, type_names, with_bound, without_plan
 from tplan.engine.packed import PackedDesign
 from tplan.engine.run.reequip import reequipped
-from tplan.model import Design, Method, Spec, design_catalogues, is_proven
+from tplan.engine.run.shortage import with_shortage
+from tplan.model import Design, Lit, Method, Spec, design_catalogues, is_proven
 from tplan.util.memory import ADVICE
 from tplan.verify import find_faults
 from tplan.workers.messages import Crashed
@@ -26,6 +27,8 @@ class DesignRecord:
     which ran to its end gives the same plan however the processes were timed."""
     bound: float = 0
     crash: Crashed | None = None
+    shortage: tuple[Lit, ...] | None = None
+    """The fewest further pairs with which a plan was found."""
 
     def note(self, design: PackedDesign) -> None:
         if self.best is None or _cost(design) <= _cost(self.best):
@@ -51,6 +54,7 @@ class BestSoFar:
     def __init__(self, spec: Spec, method: Method, starts: Sequence[Design]) -> None:
         self._spec, self._method = spec, method
         self.of = {name: DesignRecord() for name in design_catalogues(spec)}
+        self._types = {name: set(type_names(spec, name)) for name in self.of}
         if method == "auto":
             for start in starts:
                 self._adopt(start)
@@ -64,6 +68,14 @@ class BestSoFar:
             self._share()
         return tuple(self._conclude(name, interrupted) for name in self.of)
 
+    def has_plan(self, name: str) -> bool:
+        return any(record.cost is not None for record in self._within(name))
+
+    def shortage(self, name: str) -> tuple[Lit, ...]:
+        """Return the fewest further pairs that are known to give this design a plan."""
+        found = (each.shortage for each in self._within(name) if each.shortage is not None)
+        return min(found, key=lambda pairs: sum(each.pairs for each in pairs), default=())
+
     def learn(self, name: str) -> None:
         """Re-equip the cheapest plans of the other designs for this one."""
         record = self.of[name]
@@ -75,12 +87,17 @@ class BestSoFar:
             if design and not find_faults(self._spec, [design]):
                 record.offer(PackedDesign.of(design))
 
+    def _within(self, name: str) -> list[DesignRecord]:
+        """List the designs whose plans are also this one's, itself first."""
+        names = sorted(self.of, key=name.__ne__)
+        return [self.of[other] for other in names if self._types[other] <= self._types[name]]
+
     def _adopt(self, start: Design) -> None:
         """Keep a plan made for another spec in each design that it is valid for."""
         new = (lightpath for lightpath in start.lightpaths if not lightpath.installed)
         used = {segment.transponder for path in new for chain in path.chains for segment in chain}
         for name, record in self.of.items():
-            if start.has_plan and used <= set(type_names(self._spec, name)):
+            if start.has_plan and used <= self._types[name]:
                 design = costed_design(self._spec, name, start.lightpaths, services=start.services)
                 packed = PackedDesign.of(design)
                 if _cost(packed) < _cost(record.spare) and not find_faults(self._spec, [design]):
@@ -89,9 +106,8 @@ class BestSoFar:
     def _share(self) -> None:
         """Give a plan to every design with more types, and a bound to every design with fewer."""
         catalogues = {name: type_names(self._spec, name) for name in self.of}
-        types = {name: set(catalogue) for name, catalogue in catalogues.items()}
         for narrow, wide in permutations(self.of, 2):
-            if types[narrow] <= types[wide]:
+            if self._types[narrow] <= self._types[wide]:
                 self.of[narrow].bound = max(self.of[narrow].bound, self.of[wide].bound)
                 if leader := self.of[narrow].leader:
                     summary = replace(leader.summary, name=wide, transponders=catalogues[wide])
@@ -101,9 +117,13 @@ class BestSoFar:
         record = self.of[name]
         if record.leader is None:
             advice = self._advice(record, interrupted)
-            return without_plan(self._spec, name, "unknown", advice, self._method)
-        design = record.leader.unpacked()
-        return design if design.cost is None else with_bound(design, record.bound)
+            design = without_plan(self._spec, name, "unknown", advice, self._method)
+        else:
+            design = record.leader.unpacked()
+        if design.has_plan:
+            return with_bound(design, record.bound)
+        shortage = self.shortage(name)
+        return with_shortage(self._spec, design, shortage) if shortage else design
 
     def _advice(self, record: DesignRecord, interrupted: bool) -> str:
         if interrupted:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from tplan.engine.run.shortage import find_shortage
 from tplan.engine.task import DesignTask, Emit, Finished
 from tplan.model import Backend, Skipped, SolverSettings, Spec
 from tplan.util.memory import make_room_for_linear_algebra
@@ -20,7 +21,10 @@ class Turn:
     def __call__(self, emit: Emit) -> None:
         from tplan.engine.run.methods import run_task
 
-        run_task(self.task, emit)
+        if self.task.stage == "shortage":
+            find_shortage(self.task, emit, run_task)
+        else:
+            run_task(self.task, emit)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Adapt one design's plan to another design, keeping its routes and sites."""
+"""Adapt one design's plan to another design, keeping its routes, sites and slots."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -57,7 +57,9 @@ def reequipped(spec: Spec, name: str, plan: PackedDesign, to_beat: float) -> Des
             )
             for path in paths
         ]
-        return costed_design(spec, name, new, counts, plan.summary.services)
+        # The first lightpaths of the runs alone would light too little.
+        lit = None if counts is None else plan.summary.lit
+        return costed_design(spec, name, new, counts, plan.summary.services, lit)
 
     try:
         # The first of each run tells the cost, however many there are.

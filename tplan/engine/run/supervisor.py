@@ -30,6 +30,8 @@ _HELPERS_AFTER_S = 1.5
 _MIN_HELP_S = 2.0
 _FAILED_STARTS_ALLOWED = 3
 _SHARE_NEVER_HELD = 0.06
+_SHARE_BEFORE_SHORTAGES = 0.25
+_ASIDES = {"heuristics only": " (heuristics only)", "shortage": " (with ample fibre)"}
 
 log = logging.getLogger(__name__)
 
@@ -59,6 +61,7 @@ def plan_designs(
     starts: Sequence[Design] = (),
     cores: int | None = None,
     rounds: int | None = None,
+    find_shortages: bool = False,
     on_progress: Callable[[Progress], None] = lambda progress: None,
     should_stop: Callable[[], bool] = lambda: False,
 ) -> Outcome:
@@ -67,6 +70,7 @@ def plan_designs(
     Without a `pool` it works in this process, unprotected from the solver.
     `starts` are plans of related specs; those that are valid here are never undercut.
     `rounds` ends each search after so many, even if time is left.
+    With `find_shortages`, a design without a plan names the fibre with which it would have one.
     Raises MemoryError if that is why no design has a plan.
     """
     check_settings(spec, settings)
@@ -78,7 +82,7 @@ def plan_designs(
     # More processes than cores lets the system hand a finished design's share to the rest.
     lanes = 1 if pool is None else cores or 2 * core_count()
     cores = min(lanes, core_count())
-    agenda = Agenda(spec, settings, best_so_far, cores, lanes, rounds)
+    agenda = Agenda(spec, settings, best_so_far, cores, lanes, rounds, find_shortages)
     if pool is None:
         _work_here(agenda, seconds, on_progress)
     else:
@@ -116,6 +120,9 @@ def _work_here(agenda: Agenda, seconds: float, on_progress: Callable[[Progress],
     while task := agenda.next_task(time.monotonic(), deadline, (), paused):
         Turn(task)(partial(emit, task))
         paused = task.name
+    while due := agenda.shortages_due(False, ()):
+        task = agenda.shortage_task(due[0], False, time.monotonic(), deadline)
+        Turn(task)(partial(emit, task))
 
 
 class _Supervisor:
@@ -171,16 +178,17 @@ class _Supervisor:
         """Give out the turns that are due. Return False once there is nothing more to wait for."""
         agenda, left = self._agenda, self._deadline - self._now
         for worker, task in list(self._running.items()):
-            if task.stage == "heuristics only" and (
-                agenda.turns_due or task.name not in agenda.unfinished
-            ):
+            if agenda.is_needless(task):
                 self._discard(worker)
         if left <= 0:
             return any(task.stage != "heuristics only" for task in self._running.values())
         for worker, paused in sorted(self._idle.items(), key=lambda entry: entry[1] is None):
-            if due := agenda.next_task(self._now, self._deadline, self._running.values(), paused):
+            if len(own := self._own_searches()) < self._lanes and (
+                due := agenda.next_task(self._now, self._deadline, own, paused)
+            ):
                 self._start(worker, due)
-        wanted = min(len(self._running) + agenda.turns_due, self._lanes)
+        wanted = min(len(self._own_searches()) + agenda.turns_due, self._lanes)
+        wanted += self._dispatch_shortages()
         if not wanted:
             return False
         worth_a_helper = _MIN_HELP_S < left < self._seconds - _HELPERS_AFTER_S
@@ -189,6 +197,20 @@ class _Supervisor:
             if self._idle and (helper := agenda.helper(self._deadline, self._running.values())):
                 self._start(next(iter(self._idle)), helper)
         return self._start_workers(wanted)
+
+    def _own_searches(self) -> list[DesignTask]:
+        return [task for task in self._running.values() if task.stage != "shortage"]
+
+    def _dispatch_shortages(self) -> int:
+        """Start those that are due on workers with no paused search. Return the workers wanted."""
+        agenda, running = self._agenda, self._running.values()
+        is_late = self._deadline - self._now < self._seconds * (1 - _SHARE_BEFORE_SHORTAGES)
+        due = agenda.shortages_due(is_late, running)
+        wanted = len(due) + sum(task.stage == "shortage" for task in running)
+        free = [w for w, paused in self._idle.items() if not (paused and agenda.turns_due)]
+        for worker, name in zip(free, due, strict=False):
+            self._start(worker, agenda.shortage_task(name, is_late, self._now, self._deadline))
+        return wanted
 
     def _start_workers(self, wanted: int) -> bool:
         """Bring the workers up to this number. Return False if none is left and none can start."""
@@ -231,11 +253,10 @@ class _Supervisor:
                 progress = self._agenda.progress(task.name)
                 self._on_progress(replace(progress, compiling=message.has_begun))
         elif task and isinstance(message, LogLine):
-            aside = " (heuristics only)" * (task.stage == "heuristics only")
-            log.info("%s%s: %s", task.name, aside, message.text)
+            log.info("%s%s: %s", task.name, _ASIDES.get(task.stage, ""), message.text)
         elif task:
             if isinstance(message, Finished):
-                log.info("%s: %s", task.name, message.ending)
+                log.info("%s%s: %s", task.name, _ASIDES.get(task.stage, ""), message.ending)
                 del self._running[worker]
                 self._idle[worker] = task.name if message.ending == "paused" else None
             self._note(task, message)
@@ -272,6 +293,10 @@ class _Supervisor:
         self._failed_starts += worker in self._starting
         self._discard(worker)
         who = f"one attempt at {task.name}" if task else "a worker"
+        if task and task.stage == "shortage":
+            # Whatever the cause, the design's own verdict is still worth writing.
+            who = f"the search for the fibre that {task.name} lacks"
+            crash = replace(crash, out_of_memory=False)
         self._crashes.append(crash_there := replace(crash, cause=f"{who} failed: {crash.cause}"))
         crash_there.log()
         if task:

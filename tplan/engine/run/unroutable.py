@@ -17,6 +17,7 @@ from tplan.engine.auto.wavelengths.first_fit import first_fit
 from tplan.engine.growth import Traffic, match_installed
 from tplan.engine.packed import PackedDesign
 from tplan.engine.run.methods import run_task
+from tplan.engine.run.shortage import fully_lit
 from tplan.engine.task import DesignTask, Message
 from tplan.model import Demand, Requirement, Skipped, Spec, design_catalogues
 
@@ -30,7 +31,8 @@ class _Carried(Exception):
 def find_unroutable(task: DesignTask, emit: Callable[[Skipped], None]) -> None:
     """Judge the demands of the task's spec. One without a verdict within its limits stays in."""
     spec, deadline = task.spec, task.deadline
-    empty = replace(spec, installed=(), installed_services=())
+    # Price is no object here, so whatever may be lit is.
+    empty = replace(spec, network=fully_lit(spec.network), installed=(), installed_services=())
     catalogues = design_catalogues(spec)
     names = sorted(catalogues, key=lambda name: -len(catalogues[name]))
     alike: defaultdict[Requirement, list[Demand]] = defaultdict(list)
