@@ -46,7 +46,7 @@ LAYERS = {
         "plan_builder",
         "bounds",
         "sites reasons",
-        "rationing",
+        "rationing sizing",
         "search",
         "__init__",
     ],

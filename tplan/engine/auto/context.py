@@ -1,16 +1,18 @@
 """Hold what every part of one search shares."""
 
 import copy
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from tplan.engine.auto.clock import Clock
+from tplan.engine.auto.graph.arrays import Ints
 from tplan.engine.auto.instance.cost_step import CostStep
 from tplan.engine.auto.instance.problem import Problem
 from tplan.engine.auto.instance.resources import ResourceVector
+from tplan.engine.auto.instance.spectrum_use import Placement
 from tplan.engine.auto.pricing.lagrangian import Lagrangian
 from tplan.engine.auto.pricing.priced_routes import PricedRoutes
 from tplan.engine.auto.pricing.route_pool import RoutePool
@@ -45,6 +47,17 @@ class Context:
         other = copy.copy(self)
         other.lagrangian = Lagrangian(self.problem, self.clock, self.lagrangian.pool, rough)
         return other
+
+    def with_lighting(self, lighting: Ints) -> "Context":
+        """Return a copy for assigning spectrum, on the network with this lit."""
+        other = copy.copy(self)
+        other.problem = self.problem.with_lighting(lighting)
+        return other
+
+    def around(self, placements: Sequence[Placement]) -> "Context":
+        """Return a context in which just what these need is lit, so that moving them is free."""
+        lighting = self.problem.lighting
+        return self.with_lighting(lighting.needed_by(placements)) if lighting else self
 
     def new_program(self) -> Program:
         return Program(self._settings.backend, self._settings.seed)

@@ -189,6 +189,27 @@ class RationingParameters:
     failed_drops: int = 3
 
 
+@dataclass(frozen=True)
+class SizingParameters:
+    """For `sizing.py`."""
+
+    first_reserve: float = 0.05
+    """Where channels differ in width. Elsewhere it starts at 0."""
+    reserve_step: float = 0.01
+    slot_price: float = 0.002
+    """For the widest segment on one link, where the cheapest item costs 1. It breaks ties."""
+    root_rounds: int = 40
+    move_rounds: int = 2
+    share_fixed_at_once: float = 0.15
+    moves: int = 15
+    min_region: int = 4
+    max_region: int = 12
+    max_nodes: int = 20
+    round_up_from: float = 0.3
+    stall_limit: int = 20
+    repair_routings: int = 20
+
+
 @dataclass
 class SizeThresholds:
     """The sizes at which another code path takes over. The property tests force each one on."""
@@ -234,3 +255,4 @@ POOL = PoolParameters()
 RUIN = RuinParameters()
 PACKING = PackingParameters()
 RATIONING = RationingParameters()
+SIZING = SizingParameters()

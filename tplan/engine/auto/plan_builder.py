@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tplan.engine.auto.context import Context
+from tplan.engine.auto.graph.arrays import Ints
 from tplan.engine.auto.incumbent import Incumbent
 from tplan.engine.auto.instance.itinerary import Itinerary, runs_of
 from tplan.engine.auto.instance.spectrum_use import Placement
@@ -14,6 +15,7 @@ from tplan.engine.auto.instance.translation import to_design
 from tplan.engine.auto.parameters import PACKING
 from tplan.engine.auto.routing.assignment import assign
 from tplan.engine.auto.routing.shortening import shorten_chains, shorten_placements
+from tplan.engine.auto.wavelengths.cheapest_fit import cheapest_fit
 from tplan.engine.auto.wavelengths.colouring import colour, highest_slot, packed_low
 from tplan.engine.task import Emit
 
@@ -39,26 +41,37 @@ class PlanBuilder:
         return [placement.itinerary for placement in self.incumbent.plan]
 
     def offer(
-        self, itineraries: Sequence[Itinerary] | None, effort: int = 1, shortest: bool = False
+        self,
+        itineraries: Sequence[Itinerary] | None,
+        effort: int = 1,
+        shortest: bool = False,
+        lighting: Ints | None = None,
     ) -> None:
         """Take these if they are cheaper and can be coloured.
 
-        `shortest` says that they already have the fewest km on their sites.
+        `shortest` says that they already have the fewest km on their sites. With a line system
+        they are packed into `lighting`, and more is lit for those that do not fit.
         """
         if itineraries is None or not self.incumbent.would_gain(
             cost := self._problem.cost_of(itineraries)
         ):
             return
-        stall_limit = effort * PACKING.stall_limit
-        placed, failed = colour(self._context, itineraries, stall_limit, any_will_do=True)
+        context, stall_limit = self._context, effort * PACKING.stall_limit
+        if lighting is not None:
+            context = context.with_lighting(lighting)
+        elif self._problem.lighting:
+            stall_limit = 0  # They were routed with no regard to what is lit.
+        placed, failed = colour(context, itineraries, stall_limit, any_will_do=True)
         if failed:
             log.info("%d lightpaths of a cheaper plan found no wavelengths", len(failed))
             self.spectrum_binds = True
-            repaired = cost + self._problem.dearest_segment * len(failed)
-            if self.partly_coloured is None or repaired < self._partly_coloured_cost:
-                self.partly_coloured, self._partly_coloured_cost = placed, repaired
-        else:
+            placed, failed = cheapest_fit(self._context, placed, failed)
+        if not failed:
             self.accept(placed, shortest)
+            return
+        repaired = cost + self._problem.dearest_segment * len(failed)
+        if self.partly_coloured is None or repaired < self._partly_coloured_cost:
+            self.partly_coloured, self._partly_coloured_cost = placed, repaired
 
     def accept(self, placements: list[Placement], shortest: bool = False) -> None:
         """Take a whole, valid plan if it is cheaper."""
@@ -69,7 +82,10 @@ class PlanBuilder:
 
     def polish(self) -> None:
         """Take the detours out of the best plan and pack it low, sending it on after each stage."""
-        context, problem, itineraries = self._context, self._problem, self.itineraries
+        context, itineraries = self._context.around(self.incumbent.plan), self.itineraries
+        problem = context.problem
+        # Where links are dark, the searches over shortest routes are of no use.
+        self._shortest |= bool(self._problem.dark_links)
         if not self._shortest:
             self._recolour(shorten_chains(context.lagrangian, itineraries))
         if not self._shortest and context.use_solver and not problem.singles:
@@ -85,12 +101,13 @@ class PlanBuilder:
         if off_route or problem.singles or self.spectrum_binds:
             self._replace(shorten_placements(problem, self.incumbent.plan, context.clock))
         self._recolour(self.itineraries, stall_limit=0)
+        context = self._context.around(self.incumbent.plan)
         if (lower := packed_low(context, self.incumbent.plan)) is not self.incumbent.plan:
             self._replace(lower)
 
     def _recolour(self, itineraries: Sequence[Itinerary], stall_limit: int = 1) -> None:
         """Colour these afresh, and take them if they cost no more and are no longer."""
-        placed, failed = colour(self._context, itineraries, stall_limit)
+        placed, failed = colour(self._context.around(self.incumbent.plan), itineraries, stall_limit)
         if not failed and self._rank(placed) <= self._rank(self.incumbent.plan):
             self._replace(placed)
 
@@ -99,7 +116,9 @@ class PlanBuilder:
         self.incumbent.replace(placements, self._cost_of(placements), design)
 
     def _cost_of(self, placements: Sequence[Placement]) -> float:
-        return self._problem.cost_of([placement.itinerary for placement in placements])
+        lighting = self._problem.lighting
+        line = lighting.cost(lighting.needed_by(placements)) if lighting else 0
+        return line + self._problem.cost_of([placement.itinerary for placement in placements])
 
     def _rank(self, placements: Sequence[Placement]) -> tuple[int, float, int]:
         """Order plans by cost, then by slots times km, then by their highest slot."""

@@ -118,7 +118,7 @@ class Rationing:
 
     def _solve(self, is_open: Flags, reserve: float) -> MasterSolution | None:
         """Return the LP's solution, if it carries all the traffic."""
-        self._master.fix(is_open)
+        self._master.fix(FacilityChoice.exactly(is_open))
         self._master.size_tiers(np.diff(np.minimum([0, *_TIERS, 1], 1 - reserve), append=1))
         min_gain = self._slight * RATIONING.least_gain
         solution = self._master.generate_columns(min_gain, RATIONING.share_searched)

@@ -14,12 +14,13 @@ from tplan.engine.auto.context import Context
 from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.instance.problem import Problem
 from tplan.engine.auto.instance.translation import from_design
-from tplan.engine.auto.parameters import SCHEDULE, SIZES, StepSchedule
+from tplan.engine.auto.parameters import SCHEDULE, SIZES, SIZING, StepSchedule
 from tplan.engine.auto.plan_builder import PlanBuilder
 from tplan.engine.auto.rationing import Rationing
 from tplan.engine.auto.reasons.shortage import why_no_plan, why_over_capacity
 from tplan.engine.auto.reasons.single_demand import why_not_carried
 from tplan.engine.auto.sites.driver import SiteDriver
+from tplan.engine.auto.sizing import Sizing
 from tplan.engine.auto.steps import Step, SteppedSearch, always
 from tplan.engine.auto.wavelengths.colouring import colour
 from tplan.engine.auto.wavelengths.ruin_recreate import RuinAndRecreate
@@ -43,6 +44,7 @@ class Search(SteppedSearch):
         sites = self._sites = SiteDriver(context, self._subgradient, self._plans)
         self._prover = Prover(context, self._subgradient, self._plans)
         self.rationing: Rationing | None = None
+        self.sizing: Sizing | None = None
         self._floor = float(self._lagrangian.floors @ problem.counts)
         self._seconds_to_bound = 0.0
         covering = self._is_covering = self._only_sites_matter()
@@ -53,6 +55,7 @@ class Search(SteppedSearch):
             Step("first plan", lambda _: not covering, self._round_first_prices),
             Step("rack check", lambda _: self._racks_ran_out(), self._check_racks),
             Step("rationing", self._is_scarce_without_plan, self._ration),
+            Step("sizing", lambda _: self._lights() and not self.incumbent.plan, self._size),
             Step("ruin and recreate", lambda _: not self.incumbent.plan, self._complete_a_plan),
         ]
         self.warm_up_steps = [
@@ -60,12 +63,15 @@ class Search(SteppedSearch):
             Step("local search", self._chooses_sites, lambda _: sites.improve_current()),
         ]
         self.round_steps = [
-            Step("site cover", lambda _: covering, self._cover),
-            Step("separator cuts", lambda _: covering and self._proves, self._solve_separators),
+            Step("site cover", self._covers, self._cover),
+            Step(
+                "separator cuts", lambda e: self._covers(e) and self._proves, self._solve_separators
+            ),
             Step("subgradient", self._raises_bound, self._subgradient_round),
             Step("diving", self._chooses_sites, lambda _: sites.dive()),
             Step("local search", self._chooses_sites, lambda _: sites.improve_current()),
             Step("rationing", self._is_scarce, self._ration),
+            Step("sizing", lambda _: self._lights(), self._size),
             Step("branch and price", self._branches, self._prover.work),
             Step("regional redraw", self._chooses_sites, self._redraw),
             Step("ruin and recreate", self._needs_repair, self._repair),
@@ -82,13 +88,20 @@ class Search(SteppedSearch):
         plain = not problem.singles and not problem.finite_rack.any()
         return plain and len(paid) > 0 and self._floor < paid.min()
 
+    def _lights(self) -> bool:
+        """Say whether more must be lit. The steps that take routes as free are then of no use."""
+        return bool(self.problem.lighting) and self._plans.spectrum_binds and self._task.use_solver
+
+    def _covers(self, effort: int) -> bool:
+        return self._is_covering and not self._lights()
+
     def _cover_will_do(self) -> bool:
         """Say whether the cover search and the separator cuts are all that is needed so far."""
         suffices = self._is_covering and self._task.use_solver and not self._plans.spectrum_binds
         return suffices and not self._separators.solved
 
     def _chooses_sites(self, effort: int) -> bool:
-        return bool(self._lagrangian.batches) and not self._cover_will_do()
+        return bool(self._lagrangian.batches) and not self._cover_will_do() and not self._lights()
 
     def _raises_bound(self, effort: int) -> bool:
         return self._chooses_sites(effort) and self._wants_bound(effort)
@@ -99,14 +112,17 @@ class Search(SteppedSearch):
     def _is_scarce(self, effort: int) -> bool:
         # The compact MIP settles a small design sooner, as a rule.
         is_due = effort * len(self.problem.traffic.wanted) >= SIZES.min_lightpaths_rationed
-        return self._plans.spectrum_binds and self._task.use_solver and is_due
+        return (
+            self._plans.spectrum_binds and self._task.use_solver and is_due and not self._lights()
+        )
 
     def _is_scarce_without_plan(self, effort: int) -> bool:
         return not self.incumbent.plan and self._is_scarce(effort)
 
     def _branches(self, effort: int) -> bool:
         # Where the sites alone do not make a plan, the master is a heuristic too.
-        is_wanted = self._proves or (self._task.use_solver and self._plans.spectrum_binds)
+        is_heuristic = self._task.use_solver and self._plans.spectrum_binds and not self._lights()
+        is_wanted = self._proves or is_heuristic
         is_small = len(self._subgradient.binding_linking_rows()) <= SIZES.max_linking_rows
         return is_wanted and (is_small or not self.incumbent.plan) and not self._cover_will_do()
 
@@ -121,6 +137,7 @@ class Search(SteppedSearch):
         if not problem.commodities:
             self._plans.accept([])
         if start and start.summary.has_plan:
+            self._plans.spectrum_binds = bool(start.summary.lit)
             self._plans.accept(from_design(problem, start.unpacked()))
         for index, has_none in self._lagrangian.pool.unrouted.items():
             self.incumbent.rule_out(why_not_carried(problem, problem.commodities[index], has_none))
@@ -192,6 +209,17 @@ class Search(SteppedSearch):
             rationing.choose_sites(SCHEDULE.plain_steps.at(effort), dives=effort)
         rationing.pack(effort)
 
+    def _size(self, effort: int) -> None:
+        assert self.problem.lighting
+        sizing = self.sizing = self.sizing or Sizing(
+            self._context, self.problem.lighting, self._plans
+        )
+        if sizing.is_started or sizing.start(self._plans.itineraries or self._sites.uncoloured):
+            sizing.improve(SIZING.moves * effort * bool(self.incumbent.plan))
+            sizing.pack(effort)
+        else:
+            self.incumbent.rule_out(why_over_capacity(self._lagrangian, sizing.prices))
+
     def _redraw(self, effort: int) -> None:
         for _ in range(effort if self._proves and self._branches(effort) else 2 * effort):
             self._sites.redraw()
@@ -209,7 +237,10 @@ class Search(SteppedSearch):
         plans.partly_coloured = None
         starts = starts or [colour(self._context, self._sites.uncoloured, stall_limit=0)[0]]
         for placements in starts:
-            search = RuinAndRecreate(self._context, placements)
+            context, lighting = self._context.around(placements), self.problem.lighting
+            if lighting and placements is not self.incumbent.plan:
+                context = self._context.with_lighting(lighting.most)
+            search = RuinAndRecreate(context, placements)
             search.fill()
             # In quarters, so that a gain is handed over before the time can run out.
             for share in (0, 0.25, 0.25, 0.25, 0.25):

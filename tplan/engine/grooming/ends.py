@@ -85,7 +85,7 @@ class EndsModel:
         if not self._choices:
             return self.bound, self.settled
         program, scale = context.new_program(), SolverScale(context.cost_step, cutoff)
-        for cost in context.problem.facilities.cost.tolist():
+        for cost in context.problem.sites.cost.tolist():
             program.add_variable(scale.cost(cost), upper=1, integer=True)
         picks: dict[int, tuple[Pair, BinPacking]] = {}
         arcs_left = SIZES.max_ends_arcs

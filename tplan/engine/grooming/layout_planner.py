@@ -41,7 +41,7 @@ class OpticalRun:
     @property
     def duals(self) -> ResourceVector | None:
         """The prices of the resources, if spectrum was short."""
-        rationing = self._search and self._search.rationing
+        rationing = self._search and (self._search.rationing or self._search.sizing)
         return rationing.prices.resources if rationing else None
 
     def advance(self, rounds: int | None) -> None:

@@ -81,7 +81,7 @@ class LogicalNetwork:
             for rate in case.levels.mode_rates
             for option in case.levels.options(rate)
         )
-        slots, exits = case.problem.grid.link_capacity, case.problem.topology.exits
+        slots, exits = case.problem.max_grid.link_capacity.sum(axis=0), case.problem.topology.exits
         gbps = per_slot * np.array([sum(slots[e] for _, e in exits[n]) for n in case.terminals])
         own = np.bincount(lots.ends.ravel(), np.repeat(lots.gbps * (1 + lots.kind), 2), len(gbps))
         return np.asarray(np.clip((gbps - own) * self._spectrum_share / 2, 0, 1e15))

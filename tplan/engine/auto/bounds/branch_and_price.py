@@ -1,7 +1,7 @@
 """Raise the bound by branch and price on the facilities.
 
-It branches first on how many are paid for, and then on single ones, by pseudo-costs and after
-reduced-cost fixing. A node's bound is always the Lagrangian bound at the master's duals.
+It branches first on how many sites are paid for, and then on single facilities, by pseudo-costs and
+after reduced-cost fixing. With a line system the count comes last. A node's bound is always the Lagrangian bound at the master's duals.
 """
 
 import math
@@ -58,6 +58,7 @@ class Tree:
         self._serial = 0
         self.unresolved_bound = math.inf
         """The least bound of the leaves whose gap lies in racks or spectrum, not in facilities."""
+        self._has_line = context.problem.lighting is not None
         self._gains, self._trials = np.zeros((2, 2, len(self._facilities)))
         self.root_prices: Multipliers | None = None
 
@@ -94,7 +95,9 @@ class Tree:
                     self.unresolved_bound = min(self.unresolved_bound, node.bound)
         # Diving keeps the solver's basis useful and finds plans, so go on while the bound allows.
         lowest = self._open[0].bound if self._open else math.inf
-        deeper = children and children[0].bound <= lowest + (cutoff() - lowest) / 2
+        # A line system has too many nodes for that to pay.
+        slack = 0 if self._has_line and cutoff() < math.inf else (cutoff() - lowest) / 2
+        deeper = children and children[0].bound <= lowest + slack
         self._next = children.pop(0) if children and (deeper or not self._open) else None
         for child in children:
             heappush(self._open, child)
@@ -111,7 +114,7 @@ class Tree:
         while master.work < pause_at:
             if (solution := master.relax()) is None:
                 return None
-            if master.add_linking_rows(master.violated_linking_rows(solution)):
+            if master.add_violated_rows(solution):
                 continue
             prices = master.multipliers(solution)
             value = master.price(prices)
@@ -157,9 +160,9 @@ class Tree:
 
         values = solution.facility_values
         choice = self._fix_by_reduced_cost(node.choice, value, values, cutoff)
-        count = float(values[self._facilities.cost > 0].sum())
+        count = float(values[self._facilities.paid_sites].sum())
         below = math.floor(count + TOLERANCE)
-        if choice.min_paid < choice.max_paid:
+        if choice.min_paid < choice.max_paid and (_is_whole(values) or not self._has_line):
             # A whole count is split off too: with the count known, costs come in larger steps.
             whole = count <= below + TOLERANCE
             split = below - 1 if whole and below > choice.min_paid else below
@@ -169,32 +172,41 @@ class Tree:
         if not choice.undecided.any():
             return []
         chosen = self._pick(choice, values)
-        up, down = 1 - values[chosen], values[chosen]
+        split = min(math.floor(values[chosen] + TOLERANCE), choice.upper.item(chosen) - 1)
+        up, down = split + 1 - values[chosen], values[chosen] - split
         learn = min(up, down) > TOLERANCE
         return [
-            child(choice.fixing(chosen, True), _Branching(chosen, 1, up) if learn else None),
-            child(choice.fixing(chosen, False), _Branching(chosen, 0, down) if learn else None),
+            child(choice.at_least(chosen, split + 1), _Branching(chosen, 1, up) if learn else None),
+            child(choice.at_most(chosen, split), _Branching(chosen, 0, down) if learn else None),
         ]
 
     def _fix_by_reduced_cost(
         self, choice: FacilityChoice, value: LagrangianValue, values: Floats, cutoff: float
     ) -> FacilityChoice:
-        """Fix each facility whose other state would lift the Lagrangian bound to `cutoff`."""
+        """Fix each facility for which one more or one fewer would lift the Lagrangian bound to `cutoff`."""
+
+        def is_cut_off(part: FacilityChoice) -> bool:
+            return self._cost_step.reaches(self._round_up(value.bound(part), choice), cutoff)
+
         settled, whole = choice, np.abs(values - np.rint(values)) <= TOLERANCE
         for facility in np.flatnonzero(choice.undecided & whole).tolist():
-            is_open = bool(values[facility] > 0.5)
-            bound = value.bound(choice.fixing(facility, to_open=not is_open))
-            if self._cost_step.reaches(self._round_up(bound, choice), cutoff):
-                settled = settled.fixing(facility, is_open)
+            count = round(values[facility])
+            if count > choice.lower[facility] and is_cut_off(choice.at_most(facility, count - 1)):
+                settled = settled.at_least(facility, count)
+            if count < choice.upper[facility] and is_cut_off(choice.at_least(facility, count + 1)):
+                settled = settled.at_most(facility, count)
         return settled
 
     def _pick(self, choice: FacilityChoice, values: Floats) -> int:
         """Choose the facility with the largest product of its two pseudo-cost gains."""
         if _is_whole(values):
             return int(np.argmax(np.where(choice.undecided, values, -1)))
-        typical = (self._gains.sum(axis=1) + 1) / (self._trials.sum(axis=1) + 1)
-        rates = (self._gains + typical[:, None]) / (self._trials + 1)
-        scores = rates[0] * values * rates[1] * (1 - values)
+        # Until it has been tried, a facility of the line system is judged by its price.
+        sizes = self._facilities.cost if self._has_line else np.ones(len(values))
+        typical = (self._gains.sum(axis=1) + 1) / (self._trials @ sizes + 1)
+        rates = (self._gains + typical[:, None] * sizes) / (self._trials + 1) + TOLERANCE**2
+        parts = (values + TOLERANCE) % 1 - TOLERANCE
+        scores = rates[0] * parts * rates[1] * (1 - parts) * (parts > TOLERANCE)
         return int(np.argmax(np.where(choice.undecided, scores, -1)))
 
 

@@ -5,7 +5,7 @@ cannot: those due to the packing of racks or of spectrum.
 """
 
 import math
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -16,12 +16,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tplan.engine.auto.context import Context
-from tplan.engine.auto.graph.arrays import Floats
+from tplan.engine.auto.graph.arrays import Floats, Ints
 from tplan.engine.auto.graph.flows import add_conservation, take_path
 from tplan.engine.auto.graph.topology import Route
 from tplan.engine.auto.instance.cost_step import SolverScale
 from tplan.engine.auto.instance.grid import lowest_of, starts
 from tplan.engine.auto.instance.itinerary import Arc, Arcs, Commodity, Itinerary
+from tplan.engine.auto.instance.problem import Problem
 from tplan.engine.auto.instance.spectrum_use import Colours, Placement, SpectrumUse
 from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reach.budget import Reach
@@ -76,7 +77,7 @@ class CompactMip:
         """
         problem = self._problem = context.problem
         self._cost: Callable[[float], float] = (lambda cost: 0) if elastic else scale.cost
-        self._every_route, self._elastic = spectrum != "none", elastic
+        self._every_route, self._elastic = spectrum != "none" or bool(problem.lighting), elastic
         self._clock, self._optional, self._detail = context.clock, optional, spectrum
         self.built: dict[int, int] = {}
         """For each lightpath, the variable that counts it and any others that share its flow."""
@@ -85,9 +86,13 @@ class CompactMip:
         self._routes = self._all_routes()
         self.program = context.new_program()
         self._facilities = [
-            self.program.add_variable(self._cost(cost), upper=1, integer=True)
-            for cost in problem.facilities.cost.tolist()
+            self.program.add_variable(self._cost(cost), upper=max(row.most, 1), integer=True)
+            for cost, row in zip(
+                problem.facilities.cost.tolist(), problem.facilities.rows, strict=True
+            )
         ]
+        for terms, least in problem.lighting.pair_rows() if problem.lighting else ():
+            self.program.add_row(terms, ">", least)
         self._use: defaultdict[int, _Coefficients] = defaultdict(lambda: defaultdict(float))
         """By resource, how much each variable uses."""
         self._channels: defaultdict[_Pipe, _Coefficients] = defaultdict(lambda: defaultdict(float))
@@ -116,13 +121,20 @@ class CompactMip:
             for _ in range(flows[0].amount)
         ]
 
+    def lighting(self, values: Floats) -> Ints | None:
+        """Read what a solution lights, if anything may be."""
+        table = self._problem.lighting
+        return table.of_counts(values[self._facilities]) if table else None
+
     def placements(self, values: Floats) -> list[Placement]:
         """Read the itineraries and their slots from a solution of the "wavelengths" model."""
         pools = {
             pipe: [slot for slot, variable in lit.items() for _ in range(round(values[variable]))]
             for pipe, lit in self._lit.items()
         }
-        itineraries, spectrum = self.itineraries(values), SpectrumUse(self._problem.grid)
+        grid, lighting = self._problem.grid, self.lighting(values)
+        spectrum = SpectrumUse(grid if lighting is None else grid.with_lighting(lighting))
+        itineraries = self.itineraries(values)
 
         # Routes with a limit go first, so that the others take only what is left.
         def from_pool(arc: Arc) -> Colours:
@@ -190,14 +202,32 @@ class CompactMip:
                 for node in stops:
                     self._use[racks[node]][variable] += option.rack_use
                 for link in route if self._detail == "loads" else ():
-                    self._use[links[link]][variable] += option.spectrum_use
+                    self._use[links[0][link]][variable] += option.spectrum_use
         supply = {self.built[units[0]]: 1}
         add_conservation(self.program, arcs, (source, target), supply, self._facilities, amount)
+        self._link_to_dark_links(commodity, arcs, amount)
         km = {variable: problem.topology.km_of(arc.route) for variable, arc in arcs.items()}
         self.km.setdefault(units[0], []).append(km)
         if km and commodity.max_km < math.inf:
             self.program.add_row(km, "<", commodity.max_km)
         return _Flow(arcs, amount)
+
+    def _link_to_dark_links(self, commodity: Commodity, arcs: dict[int, Arc], amount: int) -> None:
+        """Let a chain cross a dark link only if some band is lit there.
+
+        A chain may cross it many times, but at most one of its segments leaves each node.
+        """
+        problem, dark = self._problem, set(self._problem.dark_links)
+        once_each_way = has_strong_linking(problem) and commodity.max_km == math.inf
+        crossing: defaultdict[tuple[int, int], dict[int, float]] = defaultdict(dict)
+        for variable, arc in arcs.items() if dark else ():
+            tails = problem.topology.nodes_along(arc.start, arc.route)
+            for link, tail in zip(arc.route, tails, strict=False):
+                if link in dark:
+                    crossing[link, tail if once_each_way else arc.start][variable] = 1
+        for (link, _), terms in crossing.items():
+            bands = problem.lighting.facilities_on(link) if problem.lighting else ()
+            self.program.add_row(terms | dict.fromkeys(bands, -amount), "<", 0)
 
     def _add_lightpath(self, commodity: Commodity, unit: int) -> tuple[_Flow, ...]:
         """Add one flow for each chain.
@@ -222,8 +252,15 @@ class CompactMip:
         return pair
 
     def _add_resource_row(self, resource: int, use: dict[int, float]) -> None:
-        if (base := self._problem.resources.limits.get(resource)) is not None:
-            supply = self._problem.facilities.supplying(resource)
+        """Add the row of a rack, or of all a link's bands: a segment's channels may be in several."""
+        resources, (first_band, *others) = (
+            self._problem.resources,
+            self._problem.no_prices.indexes[1],
+        )
+        parts = [resource, *(resource + band[0] - first_band[0] for band in others)]
+        parts = parts if resource >= first_band[0] else parts[:1]
+        if (base := float(resources.capacity.values[parts].sum())) < math.inf:
+            supply = ChainMap(*map(self._problem.facilities.supplying, parts))
             terms = use | {self._facilities[index]: -amount for index, amount in supply.items()}
             excess = {self.program.add_variable(1, integer=True): -1} if self._elastic else {}
             self.program.add_row(terms | excess, "<", base)
@@ -233,7 +270,7 @@ class CompactMip:
 
         Routes with no limit on any link are left out, and take what is free afterwards.
         """
-        grid = self._problem.grid
+        grid, lighting = self._problem.max_grid, self._problem.lighting
         sharing: defaultdict[tuple[int, int], dict[int, float]] = defaultdict(dict)
         variables = 0
         for (route, width), channels in self._channels.items():
@@ -251,7 +288,21 @@ class CompactMip:
                 for link, slot in product(route, range(first, first + width)):
                     sharing[link, slot][variable] = 1
         for (link, slot), terms in sharing.items():
-            self.program.add_row(terms, "<", grid.room_at(link, slot))
+            band = next(b for b in range(len(grid.bands)) if grid.band_set(b) >> slot & 1)
+            if lighting and lighting.most[band, link]:
+                terms[lighting.band_facility.item(band, link)] = -1
+            self.program.add_row(terms, "<", self._problem.grid.room_at(link, slot))
+
+
+def has_strong_linking(problem: Problem) -> bool:
+    """Say whether links are dark, and some best plan crosses none twice the same way in a chain.
+
+    Of two segments that cross a link the same way, one can be joined to a part of the other, in one
+    direction or the other. That is shorter and no dearer, but it may move load and needs one measure
+    of reach.
+    """
+    is_unlimited = not any(problem.grid.sizes) and not problem.finite_rack.any()
+    return bool(problem.dark_links) and is_unlimited and problem.reach.is_km_alone
 
 
 def _pipe_of(arc: Arc) -> _Pipe:

@@ -5,7 +5,7 @@ import math
 from functools import partial
 
 from tplan.engine.auto.bounds.branch_and_price import Tree
-from tplan.engine.auto.bounds.compact_mip import CompactMip, Detail, TooLarge
+from tplan.engine.auto.bounds.compact_mip import CompactMip, Detail, TooLarge, has_strong_linking
 from tplan.engine.auto.bounds.subgradient import Subgradient
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.incumbent import SearchFinished
@@ -39,7 +39,9 @@ class Prover:
         while True:
             # Without a plan nothing is pruned, so the first unresolved leaf is reason enough.
             is_stuck = tree.unresolved_bound <= tree.bound or math.isinf(incumbent.cost)
-            if mip_is_due and is_stuck and tree.unresolved_bound < math.inf:
+            is_stuck = is_stuck and tree.unresolved_bound < math.inf
+            # Only the MIP ties each lightpath to the dark links on its route.
+            if mip_is_due and (is_stuck or has_strong_linking(self._context.problem)):
                 mip_is_due = False
                 try:
                     self._solve_compact_mips(effort)
@@ -73,11 +75,17 @@ class Prover:
 
     def _round_off(self, master: RestrictedMaster, effort: int, solution: MasterSolution) -> None:
         master.work += _WORK_OF_ROUNDING + len(master.columns)
-        self._plans.offer(master.rounded(solution), effort)
+        table = self._context.problem.lighting
+        lighting = (
+            table.of_counts(solution.facility_values) if table and master.with_spectrum else None
+        )
+        self._plans.offer(master.rounded(solution), effort, lighting=lighting)
 
     def _solve_compact_mips(self, effort: int) -> None:
         incumbent, plans, clock = self._incumbent, self._plans, self._context.clock
         details: list[Detail] = ["loads", "wavelengths"] if plans.spectrum_binds else ["none"]
+        if not any(self._context.problem.grid.sizes):
+            details = ["wavelengths"] if plans.spectrum_binds else details  # They are the same.
         for detail in details:
             scale = SolverScale(self._context.cost_step, incumbent.cost)
             model = CompactMip(self._context, scale, detail)
@@ -87,7 +95,8 @@ class Prover:
             if solution.values is not None and detail == "wavelengths":
                 plans.accept(model.placements(solution.values))
             elif solution.values is not None:
-                plans.offer(model.itineraries(solution.values))
+                found = model.itineraries(solution.values)
+                plans.offer(found, lighting=model.lighting(solution.values))
             incumbent.take_solver_bound(scale.bound(solution.bound))
             clock.check()
             if solution.ending == "optimal" and (

@@ -13,6 +13,7 @@ from tplan.engine.auto.graph.topology import Topology
 from tplan.engine.auto.instance.facilities import Facilities, Facility
 from tplan.engine.auto.instance.grid import Grid
 from tplan.engine.auto.instance.itinerary import Commodity, SegmentOption
+from tplan.engine.auto.instance.lighting import Lighting, lightable
 from tplan.engine.auto.instance.problem import Problem, suits_matrices
 from tplan.engine.auto.reach.reaches import Reaches
 from tplan.engine.growth import Traffic, split_traffic
@@ -33,7 +34,9 @@ def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Prob
     topology, traffic = Topology(spec), traffic or split_traffic(spec)
     site_prices = [exact(prices.get(Item("site", node.id), 0)) for node in topology.nodes]
     pair_prices = [2 * exact(prices[Item("transponder", kind.name)]) for kind in catalogue]
-    money = _money_unit([*site_prices, *pair_prices])
+    line_kinds = ("amplifier", "degree", "fibre")
+    line_prices = [exact(price) for item, price in prices.items() if item.kind in line_kinds]
+    money = _money_unit([*site_prices, *pair_prices, *line_prices])
     pair_costs = [price / money for price in pair_prices]
     reach = Reaches(topology, spec.reach, catalogue)
     commodities = _commodities(spec, reach, traffic, catalogue, pair_costs)
@@ -42,19 +45,28 @@ def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Prob
     rack = _usable_rack(limits - installed_rack_use, commodities)
     # A rack's index among the resources is its node's.
     sites = [
-        Facility(price, {node: room} if 0 < room < math.inf else {}, room > 0)
+        Facility(price, {node: room} if 0 < room < math.inf else {}, int(room > 0))
         for node, (price, room) in enumerate(zip(site_prices, rack.tolist(), strict=True))
     ]
+    widths = {option.width for item in commodities for option in item.options}
+    grid = Grid(spec, topology, widths, may_grow := bool(lightable(spec).any()))
+    # Each segment of a chain may cross the same link.
+    most_load = len(sites) * sum(
+        item.count * item.chain_count * max(option.spectrum_use for option in item.options)
+        for item in commodities
+    )
+    lighting = Lighting(spec, grid, money, most_load or 1) if may_grow else None
     return Problem(
         spec=spec,
         name=name,
         catalogue=catalogue,
         topology=topology,
         reach=reach,
-        grid=Grid(spec, topology, {o.width for item in commodities for o in item.options}),
+        grid=grid,
+        lighting=lighting,
         traffic=traffic,
         commodities=commodities,
-        facilities=Facilities(sites, money),
+        facilities=Facilities(sites + (lighting.rows if lighting else []), money, len(sites)),
         rack=rack,
         installed_rack_use=installed_rack_use,
         money=money,

@@ -32,24 +32,24 @@ class CostStep:
             for options in {commodity.options for commodity in problem.commodities}
             for option in options
         }
-        segments |= set(other_prices)
-        fixed = {row.price for row in problem.facilities.rows if row.is_available} - {0}
+        segments |= {*other_prices, *(row.price for row in problem.facilities.rows[problem.size :])}
+        fixed = {row.price for row in problem.sites.rows if row.most} - {0}
         self._exact_step = max(
             common_step(segments | fixed) or self._money, self._money * _FINEST_STEP
         )
         self.step = float(self._exact_step / self._money)
         self.dearest = float(max(segments | fixed, default=0) / self._money)
         self._segment_step = float(common_step(segments) / self._money)
-        self._only_facility_cost = float(min(fixed) / self._money) if len(fixed) == 1 else None
+        self._only_site_cost = float(min(fixed) / self._money) if len(fixed) == 1 else None
 
     def round_up(self, bound: float, min_paid: int = 0, max_paid: float = math.inf) -> float:
-        """Return the least cost at or above `bound` of a plan that pays for so many facilities."""
+        """Return the least cost at or above `bound` of a plan that pays for so many sites."""
         if math.isinf(bound):
             return bound
         bound -= _ABSOLUTE_NOISE + _RELATIVE_NOISE * abs(bound)
-        facility_cost, step = self._only_facility_cost, self._segment_step
-        if facility_cost and step > _FINEST_STEP and 0 <= max_paid - min_paid < _MAX_PAID_COUNTS:
-            spent = (facility_cost * count for count in range(min_paid, int(max_paid) + 1))
+        site_cost, step = self._only_site_cost, self._segment_step
+        if site_cost and step > _FINEST_STEP and 0 <= max_paid - min_paid < _MAX_PAID_COUNTS:
+            spent = (site_cost * count for count in range(min_paid, int(max_paid) + 1))
             return min(paid + step * max(0, math.ceil((bound - paid) / step)) for paid in spent)
         return self.step * max(0, math.ceil(bound / self.step))
 

@@ -4,6 +4,7 @@ Slots count from 0. A fixed grid has a slot for each wavelength, and channels of
 slots is an int with a bit for each; a negative one is an infinite set.
 """
 
+import copy
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection
@@ -19,9 +20,12 @@ from tplan.model import Spec
 class Grid:
     """The spectrum that new lightpaths may use, with channels of these widths."""
 
-    def __init__(self, spec: Spec, topology: Topology, widths: Collection[int]) -> None:
+    def __init__(
+        self, spec: Spec, topology: Topology, widths: Collection[int], may_grow: bool = False
+    ) -> None:
+        """If it `may_grow`, each band of a link counts apart, as it can be lit alone."""
         network, self._topology, self._widths = spec.network, topology, widths or [1]
-        self.fibers = [link.fibers for link in topology.links]
+        self.fibers = [link.pairs for link in topology.links]
         self.sizes = [link.wavelengths for link in topology.links]
         """The slots of each link: None if they have no end."""
         self._room: dict[int, Ints] = {}
@@ -29,6 +33,11 @@ class Grid:
 
         Later slots have full room.
         """
+        self._may_grow, self.bands = may_grow, [slice(0, None)]
+        """The slots of each band, in the spec's order."""
+        if network.spectrum and may_grow:
+            ranges = map(network.spectrum.slots_of.__getitem__, network.spectrum.bands)
+            self.bands = [slice(band.start, band.stop) for band in ranges]
         if network.spectrum:
             self.sizes = [network.spectrum.size for _ in topology.links]
             self._room = {
@@ -47,6 +56,23 @@ class Grid:
         self.installed = Counter({link: len(slots) for link, slots in lit.items()})
         """The slots that installed lightpaths take on each link."""
 
+    def with_lighting(self, lighting: Ints) -> "Grid":
+        """Return the grid once each band of each link is lit on so many more pairs."""
+        other = copy.copy(self)
+        for derived in ("usable", "link_capacity", "transit_capacity"):
+            vars(other).pop(derived, None)
+        other.fibers = (self.fibers + lighting.max(axis=0)).tolist()
+        other._room = {link: room.astype(np.int32) for link, room in self._room.items()}
+        for link, room in other._room.items():
+            for band, more in zip(self.bands, lighting[:, link], strict=True):
+                room[band] += more
+        return other
+
+    def band_set(self, band: int) -> int:
+        """Return the set of a band's slots."""
+        slots = self.bands[band]
+        return int((1 << slots.stop if slots.stop else 0) - (1 << slots.start))
+
     def room_at(self, link: int, slot: int) -> int:
         """Return how many more times a slot of this link may be lit."""
         room = self._room.get(link)
@@ -64,20 +90,28 @@ class Grid:
     def usable(self) -> list[int]:
         """The set of slots with room, for each link."""
         usable = [(1 << size) - 1 if size else -1 for size in self.sizes]
+        usable = [slots if pairs else 0 for slots, pairs in zip(usable, self.fibers, strict=True)]
         for link, room in self._room.items():
             usable[link] &= ~set_of(np.flatnonzero(room <= 0).tolist())
         return usable
 
     @cached_property
     def link_capacity(self) -> Floats:
-        """The most slots that channels could fill on each link, over all its fibre pairs."""
-        return np.array(
-            [
-                self._fillable(self.room(link, size)) if size else np.inf
-                for link, size in enumerate(self.sizes)
-            ],
-            dtype=float,
-        )
+        """Band × link: the most slots that channels could fill, over all fibre pairs."""
+        capacity = np.empty((len(self.bands), len(self.sizes)))
+        for link, size in enumerate(self.sizes):
+            if size:
+                room = self.room(link, size)
+                capacity[:, link] = [self._fillable(room[band]) for band in self.bands]
+            else:
+                capacity[:, link] = np.inf if self.fibers[link] else 0
+        return capacity
+
+    @cached_property
+    def capacity_of_a_pair(self) -> Floats:
+        """Band × link: the slots that lighting it on one more pair adds."""
+        widths = [band.stop and band.stop - band.start for band in self.bands]
+        return np.array([[width or size or np.inf for size in self.sizes] for width in widths])
 
     @cached_property
     def transit_capacity(self) -> Floats:
@@ -100,7 +134,7 @@ class Grid:
     def _fillable(self, room: Ints) -> int:
         """Count the slots that channels can fill: not gaps that are too narrow, nor odd ends."""
         step, narrowest = math.gcd(*self._widths), min(self._widths)
-        if narrowest == 1:
+        if narrowest == 1 or self._may_grow:  # A further pair could join the gaps.
             return int(room.sum())
         edges = np.flatnonzero(np.diff(room > 0, prepend=False, append=False))
         gaps = (

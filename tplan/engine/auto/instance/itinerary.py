@@ -56,6 +56,8 @@ class Arc(NamedTuple):
     end: int
     option: SegmentOption
     route: Route
+    band: int = 0
+    """Whose capacity it counts against in the master. Its slots may still lie in another."""
 
 
 Arcs = tuple[Arc, ...]

@@ -14,6 +14,7 @@ from tplan.engine.auto.graph.topology import Topology
 from tplan.engine.auto.instance.facilities import Facilities
 from tplan.engine.auto.instance.grid import Grid
 from tplan.engine.auto.instance.itinerary import Arc, Commodity, Itinerary, SegmentOption, runs_of
+from tplan.engine.auto.instance.lighting import Lighting
 from tplan.engine.auto.instance.resources import Resources, ResourceVector
 from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reach.budget import Reach
@@ -37,6 +38,9 @@ class Problem:
     topology: Topology
     reach: Reaches
     grid: Grid
+    """What is lit already."""
+    lighting: Lighting | None
+    """None if nothing more may be lit."""
     traffic: Traffic
     commodities: tuple[Commodity, ...]
     facilities: Facilities
@@ -55,24 +59,42 @@ class Problem:
     @cached_property
     def sites(self) -> Facilities:
         """The rows of `facilities` that are sites, for code that works by node."""
-        return Facilities(self.facilities.rows[: self.size], self.money)
+        return Facilities(self.facilities.rows[: self.size], self.money, self.size)
 
     @cached_property
     def resources(self) -> Resources:
         """The capacity that there is with no facility open."""
         racks = np.where(self.finite_rack > 0, 0, np.inf)
-        capacity = ResourceVector.of(racks, self.grid.link_capacity, self.grid.transit_capacity)
+        # Transit is not linear in what is lit, so it is left out wherever that may grow.
+        transit = self.grid.transit_capacity
+        if self.lighting:
+            may_grow = np.array(self.topology.ends)[self.lighting.most.any(axis=0)]
+            transit = np.where(np.isin(np.arange(self.size), may_grow), np.inf, transit)
+        capacity = ResourceVector.of(racks, self.grid.link_capacity, transit)
         return Resources(self.topology, capacity)
 
     @cached_property
     def max_resources(self) -> Resources:
         """The capacity that there is with every facility open."""
-        return self.facilities.added_to(self.resources, self.facilities.available)
+        return self.facilities.added_to(self.resources, self.facilities.most)
+
+    @cached_property
+    def max_grid(self) -> Grid:
+        return self.grid.with_lighting(self.lighting.most) if self.lighting else self.grid
+
+    @cached_property
+    def dark_links(self) -> list[int]:
+        """The links that carry nothing until something is lit on them."""
+        if not self.lighting:
+            return []
+        return list(np.flatnonzero(~self.grid.link_capacity.any(axis=0)).tolist())
 
     @cached_property
     def no_prices(self) -> ResourceVector:
         nodes = np.zeros(self.size)
-        return ResourceVector.of(nodes, np.zeros(len(self.topology.links)), nodes)
+        return ResourceVector.of(
+            nodes, np.zeros((len(self.grid.bands), len(self.grid.sizes))), nodes
+        )
 
     @cached_property
     def free_stops(self) -> Floats:
@@ -121,7 +143,13 @@ class Problem:
     def cost_ceiling(self) -> float:
         """A cost above that of every plan in which no chain stops twice at one node."""
         segments = self.size * sum(item.count * item.chain_count for item in self.commodities)
-        return float(self.facilities.cost.sum() + segments * self.dearest_segment + 1)
+        facilities = self.facilities.cost @ self.facilities.most
+        return float(facilities + segments * self.dearest_segment + 1)
+
+    def with_lighting(self, lighting: Ints) -> "Problem":
+        """Return the problem on a network where this is lit and paid for, and no more may be."""
+        grid = self.grid.with_lighting(lighting)
+        return replace(self, grid=grid, lighting=None, facilities=self.sites)
 
     def row_owner(self, commodity: int, side: int) -> int:
         """Return the number under which this chain's linking rows are kept.
@@ -150,7 +178,7 @@ class Problem:
         return np.array(rack_use, dtype=float)
 
     def cost_of(self, itineraries: Sequence[Itinerary]) -> float:
-        """Return the cost of these lightpaths' transponders and of the sites that they use."""
+        """Return the cost of these lightpaths' transponders and sites, but not of the line."""
         sites = self.sites.cost[self.rack_use(itineraries) > 0].sum()
         return math.fsum(path.cost * count for path, count in runs_of(itineraries)) + float(sites)
 

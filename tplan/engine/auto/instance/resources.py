@@ -1,7 +1,7 @@
 """Define the resources: what lightpaths use up, with one capacity row for each.
 
 There are three kinds. A node's rack holds regenerating transponders, in *rack places*. A link holds
-slots. A node's *transit* is the slots that can pass through it unregenerated.
+slots, in each of the grid's bands. A node's *transit* is the slots that can pass through it unregenerated.
 """
 
 from collections import Counter
@@ -21,19 +21,24 @@ class ResourceVector:
 
     values: Floats
     nodes: int
+    bands: int
 
     @staticmethod
     def of(racks: Floats, links: Floats, transits: Floats) -> "ResourceVector":
-        return ResourceVector(np.concatenate([racks, links, transits], dtype=float), len(racks))
+        values = np.concatenate([racks, links.ravel(), transits], dtype=float)
+        return ResourceVector(values, len(racks), len(links))
 
     def holding(self, values: Floats) -> "ResourceVector":
-        return ResourceVector(values, self.nodes)
+        return ResourceVector(values, self.nodes, self.bands)
 
     def with_racks(self, racks: Floats) -> "ResourceVector":
         return ResourceVector.of(racks, self.links, self.transits)
 
     def with_links(self, links: Floats) -> "ResourceVector":
-        return ResourceVector.of(self.racks, links, self.transits)
+        """Take a number for each link, or for each band of each."""
+        return ResourceVector.of(
+            self.racks, np.broadcast_to(links, self.links.shape), self.transits
+        )
 
     @property
     def racks(self) -> Floats:
@@ -41,7 +46,8 @@ class ResourceVector:
 
     @property
     def links(self) -> Floats:
-        return self.values[self.nodes : -self.nodes]
+        """Band × link."""
+        return self.values[self.nodes : -self.nodes].reshape(self.bands, -1)
 
     @property
     def transits(self) -> Floats:
@@ -53,11 +59,11 @@ class ResourceVector:
         return self.values[self.nodes :]
 
     @cached_property
-    def indexes(self) -> tuple[list[int], list[int], list[int]]:
-        """The position in `values` of each rack, of each link and of each transit."""
+    def indexes(self) -> tuple[list[int], list[list[int]], list[int]]:
+        """The position in `values` of each rack, of each band's links and of each transit."""
         order = self.holding(np.arange(len(self.values), dtype=float))
         racks, links, transits = order.racks, order.links, order.transits
-        return list(map(int, racks)), list(map(int, links)), list(map(int, transits))
+        return list(map(int, racks)), links.astype(int).tolist(), list(map(int, transits))
 
 
 class Resources:
@@ -84,7 +90,7 @@ class Resources:
             used[racks[node]] += rack_use
         for arc in itinerary.arcs if self._counts_spectrum else ():
             for link in arc.route:
-                used[links[link]] += arc.option.spectrum_use
+                used[links[arc.band][link]] += arc.option.spectrum_use
             for node in self._topology.nodes_along(arc.start, arc.route)[1:-1]:
                 used[transits[node]] += arc.option.spectrum_use
         return {resource: amount for resource, amount in used.items() if resource in self.limits}

@@ -4,7 +4,6 @@ from collections import Counter
 from itertools import chain, islice, repeat
 from typing import NamedTuple
 
-from tplan.engine.auto.graph.topology import Route
 from tplan.engine.auto.instance.grid import Grid, lowest_of, set_of, starts
 from tplan.engine.auto.instance.itinerary import Arc, Itinerary
 
@@ -23,7 +22,9 @@ class Placement(NamedTuple):
 class SpectrumUse:
     """The free slots of every link. It starts with only the installed lightpaths lit."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, keep_bands: bool = False) -> None:
+        """With `keep_bands`, an arc gets slots only in its own band."""
+        self._allowed = [grid.band_set(b) if keep_bands else -1 for b in range(len(grid.bands))]
         self._grid, self._fibers = grid, grid.fibers
         self._lit: Counter[tuple[int, int]] = Counter()
         """Only for links with several fibre pairs."""
@@ -35,7 +36,7 @@ class SpectrumUse:
         colours: Colours = ()
         width = arc.option.width
         for _ in range(arc.option.carriers):
-            if not (first := starts(self._free_along(arc.route), width)):
+            if not (first := starts(self._free_along(arc), width)):
                 self.darken(arc, colours)
                 return None
             colours += ((first & -first).bit_length() - 1,)
@@ -47,7 +48,7 @@ class SpectrumUse:
         if count == 1 or arc.option.width > 1:
             return [self.light_lowest(arc) for _ in range(count)]
         carriers = arc.option.carriers
-        free = lowest_of(self._free_along(arc.route), count * carriers)
+        free = lowest_of(self._free_along(arc), count * carriers)
         shared = [link for link in arc.route if self._fibers[link] > 1]
         if len(shared) == len(arc.route):
             room = (min(self._room(link, slot) for link in shared) for slot in free)
@@ -85,9 +86,9 @@ class SpectrumUse:
                     self._lit.subtract((link, slot) for slot in range(first, first + width))
                 self.free[link] |= ((1 << width) - 1) << first
 
-    def _free_along(self, route: Route) -> int:
-        common = -1
-        for link in route:
+    def _free_along(self, arc: Arc) -> int:
+        common = self._allowed[arc.band]
+        for link in arc.route:
             common &= self.free[link]
         return common
 

@@ -34,7 +34,9 @@ def to_design(problem: Problem, placements: Sequence[Placement]) -> PackedDesign
         numbers = array("d" if problem.spec.network.spectrum else "i", later_channels)
         runs.append(Run(lightpath, numbers or ()))
     firsts, counts = [run.first for run in runs], [run.count for run in runs]
-    summary = costed_design(problem.spec, problem.name, firsts, counts)
+    lighting = problem.lighting
+    lit = lighting.to_lit(lighting.needed_by(placements)) if lighting else []
+    summary = costed_design(problem.spec, problem.name, firsts, counts, lit=lit)
     return PackedDesign(replace(summary, lightpaths=()), tuple(runs))
 
 

@@ -43,7 +43,7 @@ class Request(NamedTuple):
     source: int
     target: int
     options: Floats
-    """A row for each: the number of its reach, rack use, spectrum use and cost."""
+    """A row for each: the number of its reach, rack use, spectrum use, cost and band."""
     max_km: float
     km_to_go: Floats
     stop_prices: Floats
@@ -51,6 +51,7 @@ class Request(NamedTuple):
     rack_prices: Floats
     room: Floats
     link_prices: Floats
+    """Band × link."""
     transit_prices: Floats
 
 
@@ -132,7 +133,10 @@ def estimate_tolls(request: Request, labels: Labels) -> None:
     labels.sizes[:] = 0
     while node >= 0:
         for way in range(request.exit_firsts[node], request.exit_firsts[node + 1]):
-            total = tolls[node] + slots * request.link_prices[request.exit_links[way]]
+            price = _INF
+            for band in range(len(request.link_prices)):
+                price = min(price, request.link_prices[band, request.exit_links[way]])
+            total = tolls[node] + slots * price
             if total < tolls[request.exit_nodes[way]]:
                 tolls[request.exit_nodes[way]] = total
                 _insert(labels, (request.exit_nodes[way], 0, 0, 0), (total, 0.0, 0.0, 0.0))
@@ -165,12 +169,12 @@ def explore(request: Request, labels: Labels, side: int, banned: Ints, ceiling: 
                 _push(request, labels, side, step, (launch, km), ceiling)
         if label >= 0:
             option = whole[label, OPTION]
-            slots = options[option, 2]
+            slots, link_prices = options[option, 2], request.link_prices[int(options[option, 4])]
             price += slots * request.transit_prices[node] if under_way else 0.0
             for way in exits:
                 other, link = request.exit_nodes[way], request.exit_links[way]
                 if other != request.source and not banned[link]:
-                    further = price + slots * request.link_prices[link], km + request.link_km[link]
+                    further = price + slots * link_prices[link], km + request.link_km[link]
                     _push(request, labels, side, (other, option, label, link), further, ceiling)
         label = _settle_next(request, labels)
         if label < 0:

@@ -4,7 +4,7 @@ Every row but the demand rows is relaxed. docs/mathematics.md has the formula.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -35,7 +35,8 @@ class LagrangianValue:
     """For each commodity, the price of the best itinerary found."""
     reduced_costs: Floats
     """For each facility, its cost less the duals of its rows."""
-    base_capacity_worth: float
+    constant: float
+    """The priced right-hand sides of the rows."""
     chains: list[Chains]
     unfinished: bool
     """A search for a pair was cut short, and would go further if asked again."""
@@ -46,7 +47,7 @@ class LagrangianValue:
         # High prices nearly cancel between the terms, so allow for their rounding.
         routing = float(self.lower @ self.problem.counts) * (1 - _ROUNDING)
         facilities = choice.least_total(self.problem.facilities, self.reduced_costs)
-        return routing + facilities - self.base_capacity_worth
+        return routing + facilities + self.constant
 
     def itineraries(self, wanted: Flags) -> list[Itinerary]:
         """Build the best itinerary found for each commodity that is `wanted` and has one."""
@@ -147,7 +148,7 @@ class Lagrangian:
             lower=lower,
             upper=upper,
             reduced_costs=prices.reduced_costs(problem),
-            base_capacity_worth=prices.base_capacity_worth(problem),
+            constant=prices.cut_worth - prices.base_capacity_worth(problem),
             chains=chains,
             unfinished=unfinished,
             arc=routes.arc if routes else problem.arc,
@@ -159,8 +160,7 @@ class Lagrangian:
 
     def magnified(self, prices: Multipliers) -> tuple[LagrangianValue, float]:
         """Evaluate at prices scaled so high that costs no longer count. Return the factor too."""
-        resources = prices.resources
-        highest = max(resources.values.max(), prices.stop_prices.max(initial=0), 1e-9)
-        factor = _MAGNIFICATION * self.problem.cost_ceiling / highest
-        scaled = prices.charging(resources.holding(resources.values * factor))
-        return self.evaluate(replace(scaled, stop_prices=prices.stop_prices * factor)), factor
+        parts = prices.resources.values, prices.stop_prices, prices.cut_credits
+        highest = max(np.max(part, initial=1e-9) for part in parts)
+        factor = float(_MAGNIFICATION * self.problem.cost_ceiling / highest)
+        return self.evaluate(prices.scaled(factor)), factor

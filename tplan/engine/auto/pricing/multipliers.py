@@ -24,6 +24,9 @@ class Multipliers:
     """With `nodes` and `stop_prices`, the linking rows whose duals are above zero."""
     nodes: Ints = field(default_factory=lambda: np.empty(0, dtype=np.intp))
     stop_prices: Floats = field(default_factory=lambda: np.empty(0))
+    cut_credits: Floats | float = 0.0
+    """What the rows over facilities alone pay each facility, and below, what they ask in all."""
+    cut_worth: float = 0.0
 
     @staticmethod
     def of_racks(problem: Problem, racks: Floats, sites: Ints | None = None) -> "Multipliers":
@@ -36,6 +39,15 @@ class Multipliers:
 
     def charging(self, resources: ResourceVector) -> "Multipliers":
         return replace(self, resources=resources)
+
+    def scaled(self, factor: float) -> "Multipliers":
+        return replace(
+            self,
+            resources=self.resources.holding(self.resources.values * factor),
+            stop_prices=self.stop_prices * factor,
+            cut_credits=self.cut_credits * factor,
+            cut_worth=self.cut_worth * factor,
+        )
 
     @property
     def racks(self) -> Floats:
@@ -55,7 +67,7 @@ class Multipliers:
         """Return each facility's cost less the duals of the rows that it appears in."""
         counts = problem.counts[self.row_owners % len(problem.commodities)]
         linking = np.bincount(self.nodes, self.stop_prices * counts, len(problem.facilities))
-        return problem.facilities.reduced_costs(self.resources) - linking
+        return problem.facilities.reduced_costs(self.resources) - linking - self.cut_credits
 
     def base_capacity_worth(self, problem: Problem) -> float:
         """Return the worth at these prices of the capacity that needs no facility."""

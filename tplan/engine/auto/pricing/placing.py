@@ -40,12 +40,12 @@ class Prices(NamedTuple):
     """The prices, for kernels. Stop prices are in compressed sparse rows, by row owner."""
 
     options: Floats
-    """A row for each: the number of its reach, rack use, spectrum use and cost."""
+    """A row for each: the number of its reach, rack use, spectrum use, cost and band."""
     stops: Floats
     """Side × node: 0, or inf where closed."""
     racks: Floats
     links: Floats
-    """Empty if spectrum is free."""
+    """Band × link, with no bands if spectrum is free."""
     transits: Floats
     owner_firsts: Ints
     priced_nodes: Ints
@@ -57,7 +57,7 @@ class Work(NamedTuple):
 
     positions: Ints
     tolls: Floats
-    """The price of one slot of spectrum up to this node, without and with passing through it."""
+    """For each band, the price of one slot up to this node, without and with passing through."""
     arriving: Floats
     leaving: Floats
     previous: Ints
@@ -65,9 +65,9 @@ class Work(NamedTuple):
     best_start: Ints
 
     @staticmethod
-    def empty(slots: Slots, options: int) -> "Work":
-        size = slots.lengths.max() + 1
-        floats = np.empty((size, 2)), np.empty(size), np.empty((size, options))
+    def empty(slots: Slots, prices: Prices) -> "Work":
+        size, options = slots.lengths.max() + 1, len(prices.options)
+        floats = np.empty((size, len(prices.links), 2)), np.empty(size), np.empty((size, options))
         starts = np.empty((size, 2), np.int64), np.empty(options, np.int64)
         return Work(np.empty(size, np.int64), *floats, *starts)
 
@@ -176,13 +176,14 @@ def _list_positions(
     for position in range(first + 1, last):
         work.positions[count] = position
         count += listed[walks.nodes[position]]
-    work.positions[count], toll = last, 0.0
-    work.tolls[0] = 0.0
-    for index in range(1, count + 1 if len(prices.links) else 0):
-        for position in range(work.positions[index - 1] + 1, work.positions[index] + 1):
-            work.tolls[index, 0] = toll + prices.links[walks.links[position]]
-            toll = work.tolls[index, 0] + prices.transits[walks.nodes[position]]
-        work.tolls[index, 1] = toll
+    work.positions[count] = last
+    for band in range(len(prices.links)):
+        toll = work.tolls[0, band, 0] = work.tolls[0, band, 1] = 0.0
+        for index in range(1, count + 1):
+            for position in range(work.positions[index - 1] + 1, work.positions[index] + 1):
+                work.tolls[index, band, 0] = toll + prices.links[band, walks.links[position]]
+                toll = work.tolls[index, band, 0] + prices.transits[walks.nodes[position]]
+            work.tolls[index, band, 1] = toll
     return count
 
 
@@ -208,14 +209,16 @@ def _sweep(walks: Walks, prices: Prices, side: int, work: Work, last: int) -> fl
                     continue
             total = work.leaving[start, option] + options[option, 3]
             total += options[option, 1] * rack_price
-            total += options[option, 2] * work.tolls[index, 0] if has_tolls else 0.0
+            if has_tolls:
+                total += options[option, 2] * work.tolls[index, int(options[option, 4]), 0]
             if total < least:
                 least, work.previous[index, 0], work.previous[index, 1] = total, start, option
         work.arriving[index] = least
         least += prices.stops[side, walks.nodes[here]]
         for option in range(len(options)):
             leaving = least + options[option, 1] * rack_price
-            leaving -= options[option, 2] * work.tolls[index, 1] if has_tolls else 0.0
+            if has_tolls:
+                leaving -= options[option, 2] * work.tolls[index, int(options[option, 4]), 1]
             work.leaving[index, option] = leaving
             if leaving <= work.leaving[work.best_start[option], option]:
                 work.best_start[option] = index

@@ -1,5 +1,7 @@
 """Find the cheapest route within each reach between every two nodes, at given link prices."""
 
+from itertools import product
+
 import numpy as np
 
 from tplan.engine.auto.clock import Clock
@@ -13,24 +15,29 @@ from tplan.engine.auto.reach.cheapest_routes import RouteLabels, route_trees
 
 
 class PricedRoutes:
-    """What one slot pays between each two nodes, and on which route."""
+    """What one slot pays between each two nodes, on which route and in which band."""
 
     def __init__(self, problem: Problem, prices: ResourceVector, clock: Clock) -> None:
         self._problem, arcs = problem, problem.within_reach
         self._numbers = np.array([reach.number for reach in problem.reaches])
-        self._prices = np.empty((len(self._numbers), len(arcs.heads)))
-        self._last_label = np.empty(self._prices.shape, dtype=np.int32)
+        self._prices = np.full((len(self._numbers), len(arcs.heads)), np.inf)
+        self._last_label = np.zeros(self._prices.shape, dtype=np.int32)
+        self._band = np.zeros(self._prices.shape, dtype=np.int8)
         network = problem.topology, problem.reach.budgets, problem.reaches
-        tolls = prices.links, prices.transits
         parts, made = [], 0
-        for first in range(0, problem.size, SIZES.sources_at_once):
+        firsts = range(0, problem.size, SIZES.sources_at_once)
+        for band, first in product(range(prices.bands), firsts):
             clock.check()
+            tolls = prices.links[band], prices.transits
             sources = range(first, min(first + SIZES.sources_at_once, problem.size))
             trees = route_trees(*network, sources, tolls, len(arcs.heads) / problem.size)
             own = slice(arcs.firsts[first], arcs.firsts[sources.stop])
             rows, heads = arcs.tails[own] - first, arcs.heads[own]
-            self._prices[:, own] = trees.prices[rows, :, heads].T
-            self._last_label[:, own] = trees.last_label[rows, :, heads].T + made
+            found = trees.prices[rows, :, heads].T
+            better = found < self._prices[:, own]
+            labels = trees.last_label[rows, :, heads].T + made
+            for table, new in (self._prices, found), (self._last_label, labels), (self._band, band):
+                np.copyto(table[:, own], new, where=better, casting="unsafe")
             parts.append((trees.labels.parent + made, trees.labels.link))
             made += len(trees.labels.link)
         self._labels = RouteLabels(*map(np.concatenate, zip(*parts, strict=True)))
@@ -44,8 +51,9 @@ class PricedRoutes:
 
     def arc(self, start: int, end: int, option: SegmentOption) -> Arc:
         index = self._problem.within_reach.indexes_of(np.array(start), np.array(end))
-        label = self._last_label.item(self._problem.reaches.index(option.reach), index)
-        return Arc(start, end, option, self._labels.route(label))
+        cell = self._problem.reaches.index(option.reach), index
+        route = self._labels.route(self._last_label.item(*cell))
+        return Arc(start, end, option, route, self._band.item(*cell))
 
     def routes(self, starts: Ints, ends: Ints, reach_numbers: Ints) -> Ints:
         """Return a row for each segment: its links from its end back to its start, and then -1."""

@@ -40,6 +40,8 @@ class PooledChains(Chains):
     owners: Ints
     walks: Walks
     segments: Ints
+    bands: Ints
+    """The band of each segment."""
 
     @cached_property
     def _stops(self) -> Ints:
@@ -71,7 +73,8 @@ class PooledChains(Chains):
     ) -> list[Itinerary]:
         (nodes, links, *_), options = self.walks, self.batch.options
         chains: dict[int, list[Arcs]] = {row: [] for row in rows.tolist()}
-        wanted = self.segments[np.isin(self.segments[:, ROW], rows)].tolist()
+        is_wanted = np.isin(self.segments[:, ROW], rows)
+        wanted = np.column_stack([self.segments[is_wanted], self.bands[is_wanted]]).tolist()
         for (row, _), own in groupby(wanted, key=lambda segment: segment[:START]):
             arcs = [
                 Arc(
@@ -79,8 +82,9 @@ class PooledChains(Chains):
                     nodes.item(b),
                     options[kind],
                     tuple(links[a + 1 : b + 1].tolist()),
+                    band,
                 )
-                for _, _, a, b, kind in own
+                for _, _, a, b, kind, band in own
             ]
             chains[row].append(_without_loops(arcs[::-1]))
         return [Itinerary(self.batch.members.item(row), tuple(own)) for row, own in chains.items()]
@@ -122,11 +126,11 @@ class RoutePool:
         known.now += 1
         kernel = placing.place_sites.sized(100 * lengths.sum() * len(batch.options))
         given = self._kernel_prices(batch, prices)
-        work = Work.empty(known.slots, len(batch.options))
+        work = Work.empty(known.slots, given)
         count = kernel(known.walks, known.slots, owners, given, work, (totals, segments), known.now)
-        return PooledChains(
-            batch, totals, prices.racks, owners, known.walks, segments[:count].copy()
-        )
+        segments = segments[:count].copy()
+        segments[:, OPTION], bands = np.divmod(segments[:, OPTION], max(len(given.links), 1))
+        return PooledChains(batch, totals, prices.racks, owners, known.walks, segments, bands)
 
     def cheapest(self, batch: Batch, prices: Multipliers, share: float) -> PooledChains:
         """Price heuristically: search for those with no itinerary, and a `share` of the rest."""
@@ -172,7 +176,7 @@ class RoutePool:
         through = np.full((len(candidates), len(batch.members)), np.inf)
         given = self._kernel_prices(batch, prices)._replace(racks=prices.racks * ~prices.closed)
         price = placing.price_through.sized(300 * known.slots.lengths[batch.members].sum())
-        work = Work.empty(known.slots, len(batch.options))
+        work = Work.empty(known.slots, given)
         price(known.walks, known.slots, self._owners[batch.members], given, work, rank_of, through)
         return through
 
@@ -187,11 +191,12 @@ class RoutePool:
 
     def _kernel_prices(self, batch: Batch, prices: Multipliers) -> Prices:
         order = np.argsort(prices.row_owners, kind="stable")
+        links = prices.resources.links[: None if prices.resources.spectrum.any() else 0]
         return Prices(
-            options=option_table(batch.options),
+            options=option_table(batch.options, max(len(links), 1)),
             stops=np.tile(np.where(prices.closed, np.inf, 0), (2, 1)),
             racks=prices.racks,
-            links=prices.resources.links if prices.resources.spectrum.any() else np.empty(0),
+            links=links,
             transits=prices.resources.transits,
             owner_firsts=np.searchsorted(
                 prices.row_owners[order], np.arange(self._owners.size + 1)

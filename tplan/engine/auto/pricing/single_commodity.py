@@ -67,7 +67,10 @@ class SingleSearch:
         banned: Collection[int] = (),
     ) -> Found:
         """Find the cheapest itinerary under `ceiling`, with at most `splits` branchings."""
-        topology, options = self._topology, len(commodity.options)
+        links = prices.resources.links
+        # Where all bands cost the same, one stands for all.
+        bands = len(links) if len(links) > 1 and (links != links[0]).any() else 1
+        topology, options = self._topology, len(commodity.options) * bands
         request = Request(
             *topology.exit_arrays,
             *self._reaches.near,
@@ -75,13 +78,13 @@ class SingleSearch:
             self._link_km,
             commodity.source,
             commodity.target,
-            option_table(commodity.options),
+            option_table(commodity.options, bands),
             float(commodity.max_km),
             topology.distance.to(commodity.target),
             prices.stops if prices.stops.ndim == 2 else np.stack([prices.stops] * 2),
             prices.resources.racks,
             self._any_room if prices.room is None else prices.room,
-            prices.resources.links,
+            links,
             prices.resources.transits,
         )
         flags = np.zeros(len(self._link_km), dtype=np.int64)
@@ -98,7 +101,7 @@ class SingleSearch:
                 break
             self._capacity *= 2
         self.searches += searches
-        chains = tuple(self._chain(commodity, steps, index) for index in indexes if index >= 0)
+        chains = tuple(self._chain(commodity, steps, at, bands) for at in indexes if at >= 0)
         return Found(float(lower), float(price), chains)
 
     def expect(self, commodities: Iterable[Commodity], times: int) -> None:
@@ -119,14 +122,15 @@ class SingleSearch:
     def _steps_for(self, commodity: Commodity) -> int:
         return 50 * len(self._link_km) * len(commodity.options) * commodity.chain_count**2
 
-    def _chain(self, commodity: Commodity, all_steps: Ints, position: int) -> Arcs:
+    def _chain(self, commodity: Commodity, all_steps: Ints, position: int, bands: int) -> Arcs:
         steps = all_steps[position + all_steps[position] : position : -1].tolist()
         launches = [index for index, step in enumerate(steps) if step < 0]
         arcs, start = [], commodity.source
         for launch, following in pairwise([*launches, len(steps)]):
             route = tuple(steps[launch + 1 : following])
             end = self._topology.nodes_along(start, route)[-1]
-            arcs.append(Arc(start, end, commodity.options[-1 - steps[launch]], route))
+            option, band = divmod(-1 - steps[launch], bands)
+            arcs.append(Arc(start, end, commodity.options[option], route, band))
             start = end
         return tuple(arcs)
 
@@ -149,6 +153,11 @@ class SingleSearch:
 
 
 @cache
-def option_table(options: tuple[SegmentOption, ...]) -> Floats:
-    rows = [(o.reach.number, o.rack_use, o.spectrum_use, o.cost) for o in options]
+def option_table(options: tuple[SegmentOption, ...], bands: int) -> Floats:
+    """Tabulate the options for kernels, each once for every band."""
+    rows = [
+        (o.reach.number, o.rack_use, o.spectrum_use, o.cost, band)
+        for o in options
+        for band in range(bands)
+    ]
     return np.array(rows, dtype=float)

@@ -40,7 +40,7 @@ def why_no_plan(context: Context, prices: Multipliers | None) -> str:
     if closest := _closest_attempt(context):
         return f"{opening} {closest}"
     capacity = problem.max_resources.capacity
-    racks, links = np.isfinite(capacity.racks), np.isfinite(capacity.links)
+    racks, links = np.isfinite(capacity.racks), np.isfinite(capacity.links[0])
     remedy = "rack space" if racks.any() else spectrum
     if racks.any() and links.any():
         remedy = f"rack space, more {spectrum} or both"
@@ -63,7 +63,7 @@ def why_over_capacity(lagrangian: Lagrangian, prices: Multipliers) -> str | None
         room = counted(int(capacity.racks[nodes].sum()), "more transponder")
         shortages.append(f"rack space at {nodes_named(problem, nodes)} (usable room for {room})")
     if links:
-        room = spectrum_named(problem, capacity.links[links].sum())
+        room = spectrum_named(problem, capacity.links[:, links].sum())
         shortages.append(f"spectrum on {links_named(problem, links)} (usable room for {room})")
     if junctions:
         shortages.append(f"spectrum to pass through {nodes_named(problem, junctions)}")
@@ -115,7 +115,7 @@ def _overloaded_cut(problem: Problem, suspects: Sequence[int]) -> str | None:
         inside = island == label
         cut = [link for link, (a, b) in enumerate(problem.topology.ends) if inside[a] != inside[b]]
         crossing = np.flatnonzero(inside[sources] != inside[targets])
-        needed, free = needs[crossing].sum(), problem.max_resources.capacity.links[cut].sum()
+        needed, free = needs[crossing].sum(), problem.max_resources.capacity.links[:, cut].sum()
         if needed > free:
             lack = "Too little spectrum" if problem.spec.network.spectrum else "Too few wavelengths"
             return (
@@ -141,7 +141,9 @@ def _closest_attempt(context: Context) -> str | None:
     solution = model.program.solve(context.clock.seconds_left(), max_nodes=_MAX_NODES_SEARCHED)
     if solution.values is None or solution.bound < 0.5:
         return None
-    resources, attempt = problem.max_resources, model.itineraries(solution.values)
+    most, attempt = problem.max_resources.capacity, model.itineraries(solution.values)
+    # The model counts a link's bands together, and its arcs are all in the first.
+    resources = problem.resources.with_capacity(most.with_links(most.links.sum(axis=0)).values)
     used = sum((Counter(resources.used_by(itinerary)) for itinerary in attempt), Counter[int]())
     # The model has no rows for transit.
     over = {r for r in used if used[r] > resources.limits[r]} - {*resources.capacity.indexes[2]}
@@ -159,7 +161,8 @@ def _closest_attempt(context: Context) -> str | None:
 
 def _nonzero(vector: ResourceVector) -> list[list[int]]:
     """List the racks, the links and the transits whose numbers are not zero."""
-    return [np.flatnonzero(part).tolist() for part in (vector.racks, vector.links, vector.transits)]
+    parts = vector.racks, vector.links.any(axis=0), vector.transits
+    return [np.flatnonzero(part).tolist() for part in parts]
 
 
 def _amount(problem: Problem, missing: int, in_racks: bool, on_links: bool) -> str:

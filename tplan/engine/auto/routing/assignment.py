@@ -6,6 +6,7 @@ import numpy as np
 
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.graph.arrays import Floats, Ints
+from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.instance.itinerary import Itinerary
 from tplan.engine.auto.pricing.auxiliary_graph import RoutePrices
 from tplan.engine.auto.pricing.multipliers import Multipliers
@@ -42,7 +43,7 @@ def assign(
     """
     problem, noise = context.problem, _tie_breaker(context) / 10
     master = RestrictedMaster(context, False, km_prices=_km_prices(context) if by_km else None)
-    master.fix(np.isin(np.arange(len(problem.facilities)), sites))
+    master.fix(FacilityChoice.exactly(np.isin(np.arange(len(problem.facilities)), sites)))
     master.add_columns(start)
     for _ in range(_PRICE_SAMPLES):
         shaken = rack_prices + context.rng.random(problem.size) * noise

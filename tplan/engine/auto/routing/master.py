@@ -8,28 +8,31 @@ cost of facilities and transponders, subject to these rows:
 - demand: a commodity's itineraries add up to at least its count;
 - resource: what they use is at most the base capacity plus what the open facilities add;
 - linking: a commodity's use of a facility is at most its count times the facility's variable;
-- one more counts the facilities that are paid for, so that the search can branch on that.
+- one more counts the sites that are paid for, so that the search can branch on that;
+- with a line system, those of `line_rows.py`.
 
 One master serves one of two uses. Branch and price leaves the facilities free (`restrict`), and
-adds the linking rows that are violated. The heuristics fix them (`fix`), and need no such rows.
+adds the linking rows that are violated. The heuristics fix most of them (`fix`), and bar
+the columns that need a closed site.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import compress
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, compress
 
 import numpy as np
 
 from tplan.engine.auto.context import Context
-from tplan.engine.auto.graph.arrays import Flags, Floats
+from tplan.engine.auto.graph.arrays import Floats
 from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.instance.itinerary import Itinerary
 from tplan.engine.auto.instance.resources import Resources, ResourceVector
 from tplan.engine.auto.pricing.auxiliary_graph import RoutePrices, price_at
 from tplan.engine.auto.pricing.lagrangian import LagrangianValue
 from tplan.engine.auto.pricing.multipliers import Multipliers
+from tplan.engine.auto.routing.line_rows import LineRows
 from tplan.engine.auto.routing.rounding import round_flows
 from tplan.engine.mip import TOLERANCE
 
@@ -50,6 +53,8 @@ class MasterSolution:
     """By column."""
     is_served: bool
     """Whether the columns carry all the traffic, with no artificial variable in use."""
+    values: Floats
+    """By variable."""
     duals: Floats
     demand_duals: Floats
     """By commodity: -inf for one without a row."""
@@ -66,12 +71,14 @@ class RestrictedMaster:
         km_prices: RoutePrices | None = None,
         slot_price: float = 0,
         tier_prices: Sequence[float] = (),
+        usable: float = 1,
     ) -> None:
         """Build the rows. Without spectrum rows, commodities that need no site are left out too.
 
-        The keyword arguments change the objective, so they are for heuristics only. `km_prices` and
+        The keyword arguments change the problem, so they are for heuristics only. `km_prices` and
         `slot_price` break ties towards short routes. With `tier_prices`, each link's capacity is
-        cut into tiers that are paid for by the slot: see `size_tiers`.
+        cut into tiers that are paid for by the slot: see `size_tiers`. Only the `usable`
+        share of each link counts.
         """
         problem = self._problem = context.problem
         self._context, self._lagrangian = context, context.lagrangian
@@ -84,13 +91,13 @@ class RestrictedMaster:
         program = self._program = context.new_program()
 
         # Facilities come first, so that a facility's index is also its variable's.
-        for cost in self._facilities.cost.tolist():
-            program.add_variable(cost, upper=1)
-        none = np.zeros(len(self._facilities), dtype=bool)
-        self._choice = FacilityChoice(none, none, 0, 0)
+        for cost, most in zip(self._facilities.cost.tolist(), self._facilities.most, strict=True):
+            program.add_variable(cost, upper=max(int(most), 1))
+        none = np.zeros_like(self._facilities.most)
+        self._choice = FacilityChoice(none, np.maximum(self._facilities.most, 1), 0, 0)
         self._is_fixed = False
         self._paid_count = program.add_variable()
-        paid = dict.fromkeys(np.flatnonzero(self._facilities.cost > 0).tolist(), 1.0)
+        paid = dict.fromkeys(np.flatnonzero(self._facilities.paid_sites).tolist(), 1.0)
         program.add_row({**paid, self._paid_count: -1}, "=", 0)
 
         self.penalty = self._lagrangian.penalty
@@ -102,23 +109,31 @@ class RestrictedMaster:
             count = problem.commodities[index].count
             self._demand_row[index] = program.add_row({self._artificials[-1]: 1}, ">", count)
 
+        self._line_rows = None
+        if with_spectrum and problem.lighting:
+            self._line_rows = LineRows(context, problem.lighting, program, usable)
+            self._artificials.append(self._line_rows.artificial)
+            program.set_cost(self._line_rows.artificial, self.penalty)
+        links = set(chain(*self._resources.capacity.indexes[1]))
         self._tiers = {
             link: [program.add_variable(price) for price in tier_prices]
-            for link in self._resources.capacity.indexes[1]
+            for link in sorted(links)
             if tier_prices and link in self._resources.limits
         }
         self._resource_row: dict[int, int] = {}
         for resource, base in self._resources.limits.items():
             tiers = dict.fromkeys(self._tiers.get(resource, ()), 1.0)
             supply = self._facilities.supplying(resource) | tiers
-            terms = {variable: -amount for variable, amount in supply.items()}
-            row = program.add_row(terms or {self._paid_count: 0}, "<", 0 if tiers else base)
+            share = usable if resource in links else 1
+            terms = {variable: -amount * share for variable, amount in supply.items()}
+            row = program.add_row(terms or {self._paid_count: 0}, "<", 0 if tiers else base * share)
             self._resource_row[resource] = row
 
         self.columns: dict[Itinerary, int] = {}
         """Each with its variable."""
         self._needs: list[list[LinkingRow]] = []
         self._users: defaultdict[LinkingRow, list[int]] = defaultdict(list)
+        self._columns_needing: defaultdict[int, list[Itinerary]] = defaultdict(list)
         self._linking_row: dict[LinkingRow, int] = {}
         self.work = 0
         """Rows and columns, summed over all solves: a deterministic measure of effort."""
@@ -126,18 +141,20 @@ class RestrictedMaster:
     def restrict(self, choice: FacilityChoice) -> None:
         """Bound the facilities' variables as a branch of the search does."""
         before, self._choice = self._choice, choice
-        changed = (before.opened != choice.opened) | (before.closed != choice.closed)
+        changed = (before.lower != choice.lower) | (before.upper != choice.upper)
         for index in np.flatnonzero(changed).tolist():
-            self._program.set_bounds(index, int(choice.opened[index]), int(~choice.closed[index]))
+            self._program.set_bounds(index, choice.lower.item(index), choice.upper.item(index))
         self._program.set_bounds(self._paid_count, choice.min_paid, choice.max_paid)
 
-    def fix(self, is_open: Flags) -> None:
-        """Open just these facilities, and bar the columns that need any other."""
+    def fix(self, choice: FacilityChoice) -> None:
+        """Bound the facilities' variables, and bar the columns that need a closed site."""
         was_open, allow, self._is_fixed = ~self._choice.closed, self._facilities.allow, True
-        self.restrict(FacilityChoice(is_open, ~is_open, 0, len(is_open)))
-        for column, variable in self.columns.items() if (was_open != is_open).any() else ():
+        self.restrict(choice)
+        is_open = ~choice.closed
+        changed = np.flatnonzero(was_open != is_open).tolist()
+        for column in {c: None for site in changed for c in self._columns_needing.get(site, ())}:
             if (allowed := allow(column, is_open)) != allow(column, was_open):
-                self._program.set_bounds(variable, 0, math.inf if allowed else 0)
+                self._program.set_bounds(self.columns[column], 0, math.inf if allowed else 0)
 
     def size_tiers(self, shares: Floats) -> None:
         """Give each tier of every link this share of its capacity. Until then they have no end."""
@@ -171,6 +188,7 @@ class RestrictedMaster:
             self._needs.append(needs)
             for need in needs:
                 self._users[need].append(variable)
+                self._columns_needing[need[1]].append(itinerary)
         return len(self.columns) - before
 
     def add_linking_rows(self, rows: Iterable[LinkingRow]) -> int:
@@ -199,17 +217,22 @@ class RestrictedMaster:
             facility_values=result.values[: len(self._facilities)],
             flows=result.values[len(result.values) - len(self.columns) :],
             is_served=bool(result.values[self._artificials].sum() < TOLERANCE),
+            values=result.values,
             duals=result.duals,
             demand_duals=demand_duals,
         )
 
-    def violated_linking_rows(self, solution: MasterSolution) -> list[LinkingRow]:
+    def add_violated_rows(self, solution: MasterSolution, cuts: bool = True) -> int:
+        """Add the linking rows and the cuts that the solution violates. Return their number."""
         values = solution.facility_values.tolist()
-        return [
+        added = self.add_linking_rows(
             (owner, facility)
             for (owner, facility), flow in self.linked_flows(solution).items()
             if flow > self._count_of(owner) * values[facility] + TOLERANCE
-        ]
+        )
+        if cuts and self._line_rows is not None:
+            added += self._line_rows.add_violated(solution.values)
+        return added
 
     def linked_flows(self, solution: MasterSolution) -> dict[LinkingRow, float]:
         """Return the left-hand side of each linking row that has any, added or not."""
@@ -230,7 +253,30 @@ class RestrictedMaster:
         rows, priced = np.array(list(self._linking_row), dtype=np.intp), stop_prices > 0
         owners, nodes = rows.reshape(-1, 2)[priced].T
         closed = self._choice.closed[: self._problem.size]
-        return Multipliers(prices.holding(values), closed, owners, nodes, stop_prices[priced])
+        found = Multipliers(prices.holding(values), closed, owners, nodes, stop_prices[priced])
+        if self._line_rows is None:
+            return found
+        credits, worth = self._line_rows.priced(solution.duals)
+        return self._with_dark_bands_priced(replace(found, cut_credits=credits, cut_worth=worth))
+
+    def _with_dark_bands_priced(self, prices: Multipliers) -> Multipliers:
+        """Choose high duals for the bands without capacity, so that few columns try them in vain.
+
+        One that may not be lit takes any price. For heuristics, the others get as high a price as
+        leaves them unlit. Branch and price wants their reduced costs for fixing.
+        """
+        problem, lighting = self._problem, self._problem.lighting
+        assert lighting
+        facility, is_empty = lighting.band_facility, problem.grid.link_capacity == 0
+        is_closed = (facility < 0) | self._choice.closed[facility]
+        rise = np.zeros_like(lighting.slots)
+        if self._is_fixed:
+            spare = prices.reduced_costs(problem).clip(0) * ~self._choice.opened
+            rise = spare[facility] / lighting.slots
+        rise[is_closed] = self.penalty * ((facility >= 0) | self._is_fixed)[is_closed]
+        return prices.charging(
+            prices.resources.with_links(prices.resources.links + rise * is_empty)
+        )
 
     def price(self, prices: Multipliers, share_searched: float | None = None) -> LagrangianValue:
         """Solve the pricing subproblems, with the same tie-breaking costs as the columns have."""
@@ -263,9 +309,13 @@ class RestrictedMaster:
                 return solution
         return self.relax()
 
+    def columns_in(self, solution: MasterSolution) -> Iterator[Itinerary]:
+        return compress(self.columns, (solution.flows > TOLERANCE).tolist())
+
     def resources_at(self, solution: MasterSolution) -> Resources:
-        """Return the resources with every facility open that the solution uses at all."""
-        return self._facilities.added_to(self._resources, solution.facility_values > TOLERANCE)
+        """Return the resources with the solution's facilities, rounded up."""
+        counts = np.ceil(solution.facility_values - TOLERANCE).astype(int)
+        return self._facilities.added_to(self._resources, counts)
 
     def load(self, solution: MasterSolution) -> ResourceVector:
         """Return how much the solution uses of each limited resource."""

@@ -16,6 +16,7 @@ from tplan.engine.auto.graph.arrays import Floats
 from tplan.engine.auto.graph.topology import Route
 from tplan.engine.auto.instance.itinerary import Arc, Commodity, Itinerary, SegmentOption
 from tplan.engine.auto.instance.problem import Problem
+from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.auto.parameters import PACKING
 from tplan.engine.auto.pricing.priced_routes import PricedRoutes
 
@@ -110,7 +111,8 @@ def _balanced_routes(
 ) -> tuple[dict[Arc, list[Route]], Floats]:
     """Run the Frank-Wolfe method. Return each segment's routes and each link's scarcity."""
     problem, arcs = context.problem, list(demand)
-    capacity = np.maximum(problem.grid.link_capacity, 0.5)
+    capacity = problem.grid.link_capacity.sum(axis=0)
+    is_closed, capacity = capacity == 0, np.maximum(capacity, 0.5)
     starts, ends = np.array([(arc.start, arc.end) for arc in arcs]).T
     reaches = np.array([arc.option.reach.number for arc in arcs])
     slots = np.array(list(demand.values()))
@@ -125,7 +127,9 @@ def _balanced_routes(
         prices = (pressure + PACKING.price_of_an_empty_link) * context.rng.uniform(
             0.3, 1, len(fill)
         )
-        priced = PricedRoutes(problem, problem.no_prices.with_links(prices), context.clock)
+        prices[is_closed] = len(prices)
+        nodes = np.zeros(problem.size)
+        priced = PricedRoutes(problem, ResourceVector.of(nodes, prices[None], nodes), context.clock)
         found = priced.routes(starts, ends, reaches)
         load = np.bincount(found.ravel() + 1, np.repeat(slots, found.shape[1]), len(fill) + 1)
         share = 2 / (step + 2)

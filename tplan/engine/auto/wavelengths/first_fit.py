@@ -26,15 +26,15 @@ def _passes(
     problem: Problem, arcs: Sequence[tuple[Arc, int]], any_will_do: bool
 ) -> list[list[Colours | None]]:
     """Keep the best of several passes. Each moves up the segments that fared worst in the last."""
-    links = problem.topology.links
-    load = [0.0] * len(links)
+    fibers = problem.grid.fibers
+    load = [0.0] * len(fibers)
     for arc, count in arcs:
         for link in arc.route:
-            load[link] += count * arc.option.spectrum_use / links[link].fibers
+            load[link] += count * arc.option.spectrum_use / (fibers[link] or 1)
     urgency = [sum(load[link] ** 2 for link in arc.route) for arc, _ in arcs]
     best: tuple[tuple[int, int], list[list[Colours | None]]] | None = None
     for _ in range(PACKING.first_fit_passes):
-        spectrum = SpectrumUse(problem.grid)
+        spectrum = SpectrumUse(problem.grid, keep_bands=any(arc.band for arc, _ in arcs))
         colours: list[list[Colours | None]] = [[] for _ in arcs]
         for index in sorted(range(len(arcs)), key=urgency.__getitem__, reverse=True):
             colours[index] = spectrum.light_many(*arcs[index])

@@ -148,7 +148,7 @@ def _choices(grid: Grid, candidates: Candidates) -> tuple[list[Arc], Choices]:
         bias=_ints(widths * np.add.reduceat(link_prices[links], link_firsts[:-1])),
         channel_firsts=_firsts(carriers),
         segment_of=_ints(np.repeat(np.arange(len(carriers)), carriers)),
-        lane_firsts=_firsts(np.clip(users, 1, grid.fibers).tolist()),
+        lane_firsts=_firsts(np.maximum(np.minimum(users, grid.fibers), 1).tolist()),
         growth=_ints(np.ceil(_UNIT * PACKING.growth * np.diff(link_firsts)[firsts])),
     )
 

@@ -1,0 +1,124 @@
+"""Tabulate what may be lit, as facilities: each band of each link, and the dark pairs it takes.
+
+A *lighting* is a band × link array: on how many more pairs each band is lit.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from tplan.engine.auto.graph.arrays import Floats, Ints
+from tplan.engine.auto.instance.facilities import Facility
+from tplan.engine.auto.instance.grid import Grid
+from tplan.engine.auto.instance.itinerary import Arc
+from tplan.engine.auto.instance.spectrum_use import Placement
+from tplan.model import Lit, Spec
+from tplan.model.costs import Item, exact, line_entries, price_list
+
+
+def lightable(spec: Spec) -> Ints:
+    """Return the fullest lighting that the spec allows."""
+    links, bands = spec.network.links, spec.network.cost_factors
+    most = [
+        [(e.pairs + e.dark_fibers - e.pairs_lit(band)) * (band in e.dark_bands) for e in links]
+        for band in bands
+    ]
+    return np.array(most, dtype=np.int64).reshape(len(bands), len(links))
+
+
+class Lighting:
+    """The facilities of the line system, and conversions between their counts and a lighting."""
+
+    def __init__(self, spec: Spec, grid: Grid, money: Fraction, most_load: int) -> None:
+        """List the facilities. No plan needs more than `most_load` slots on one link."""
+        network, prices = spec.network, price_list(spec)
+        self._links, self._bands, self._grid = network.links, list(network.cost_factors), grid
+        self.most, first = lightable(spec), len(network.nodes)
+        self.spare = np.array(
+            [[e.pairs - e.pairs_lit(b) for e in self._links] for b in self._bands]
+        )
+        """Band × link: the pairs in use that lack the band."""
+        self.slots: Floats = np.minimum(grid.capacity_of_a_pair, most_load)
+        self.rows: list[Facility] = []
+        self.link_of: list[int] = []
+        """For each of the `rows`."""
+        self.band_facility = np.full(self.most.shape, -1)
+        self.pair_facility = np.full(len(self._links), -1)
+        """-1 where no pair is dark, or a pair and its one band are bought as one facility."""
+        for index, link in enumerate(self._links):
+            bands = np.flatnonzero(self.most[:, index]).tolist()
+            is_one = len(bands) == 1 and not self.spare[bands[0], index]
+            for band in bands:
+                entries = line_entries(spec, [Lit(link.id, int(is_one), ((self._bands[band], 1),))])
+                price = sum((exact(prices[e.item]) * e.quantity for e in entries), Fraction())
+                # The resources of links follow the racks, band by band.
+                adds = {first + band * len(self._links) + index: self.slots.item(band, index)}
+                self.band_facility[band, index] = first + len(self.rows)
+                self.rows.append(Facility(price, adds, self.most.item(band, index)))
+            if bands and link.dark_fibers and not is_one:
+                self.pair_facility[index] = first + len(self.rows)
+                price = exact(prices[Item("fibre", link.id)])
+                self.rows.append(Facility(price, {}, link.dark_fibers))
+            self.link_of += [index] * (len(self.rows) - len(self.link_of))
+        # The last entry stands for the facility -1.
+        self._cost = np.array([0] * first + [row.price / money for row in self.rows] + [0], float)
+
+    def facilities_on(self, link: int) -> list[int]:
+        """List the facilities that light a band of this link."""
+        return [facility for facility in self.band_facility[:, link].tolist() if facility >= 0]
+
+    def pair_rows(self) -> Iterator[tuple[dict[int, float], float]]:
+        """Yield the rows by which a band needs a pair: coefficients, and their least total."""
+        for band, link in np.argwhere((self.band_facility >= 0) & (self.pair_facility >= 0)):
+            terms = {self.pair_facility.item(link): 1.0, self.band_facility.item(band, link): -1.0}
+            yield terms, -self.spare.item(band, link)
+
+    def of_counts(self, counts: Floats | Ints) -> Ints:
+        """Read a lighting from the facilities' values, which are whole within a tolerance."""
+        return np.asarray(np.append(np.rint(counts), 0)[self.band_facility], dtype=np.int64)
+
+    def counts_of(self, lighting: Ints) -> Ints:
+        """Return how many of each facility a lighting buys, with 0 for the sites."""
+        counts = np.zeros(len(self._cost), dtype=np.int64)
+        counts[self.band_facility] = lighting
+        counts[self.pair_facility] = np.maximum(lighting - self.spare, 0).max(axis=0)
+        return counts[:-1]
+
+    def cost(self, lighting: Ints) -> float:
+        return float(self._cost[:-1] @ self.counts_of(lighting))
+
+    def next_price(self, lighting: Ints, band: int, link: int) -> float:
+        """Return the price of lighting this band once more, or inf."""
+        if lighting[band, link] >= self.most[band, link]:
+            return np.inf
+        taken = lighting[:, link] - self.spare[:, link]
+        pair = self._cost[self.pair_facility[link]] * (taken[band] >= max(taken.max(), 0))
+        return float(self._cost[self.band_facility[band, link]] + pair)
+
+    def needed_by(self, placements: Iterable[Placement]) -> Ints:
+        """Return the least lighting that holds these channels."""
+        firsts: defaultdict[Arc, list[int]] = defaultdict(list)
+        for itinerary, colours in placements:
+            for arc, own in zip(itinerary.arcs, colours, strict=True):
+                firsts[arc] += own
+        slots: defaultdict[int, list[Ints]] = defaultdict(list)
+        for arc, own_firsts in firsts.items():
+            taken = np.add.outer(own_firsts, np.arange(arc.option.width)).ravel()
+            for link in arc.route:
+                slots[link].append(taken)
+        lighting = np.zeros_like(self.most)
+        for link, parts in slots.items():
+            use = np.bincount(np.concatenate(parts))
+            excess = use - self._grid.room(link, len(use))
+            lighting[:, link] = [excess[band].max(initial=0) for band in self._grid.bands]
+        return lighting
+
+    def to_lit(self, lighting: Ints) -> list[Lit]:
+        """Translate a lighting into the model's terms."""
+        return [
+            link.lighting({band: n for band, n in zip(self._bands, own, strict=True) if n})
+            for link, own in zip(self._links, lighting.T.tolist(), strict=True)
+            if any(own)
+        ]
