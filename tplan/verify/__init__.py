@@ -9,6 +9,7 @@ from tplan.verify.alike import Kind, kinds_of
 from tplan.verify.capacity import capacity_faults
 from tplan.verify.claims import bound_faults, claim_faults, transponders_bought
 from tplan.verify.grooming import grooming_faults
+from tplan.verify.line import line_faults
 from tplan.verify.routes import RouteJudge, entry_name
 from tplan.verify.terms import terms_of
 from tplan.verify.traffic import traffic_faults
@@ -85,7 +86,7 @@ def _design_faults(
             for fault in (*judge.faults(example), *_type_faults(example, barred)):
                 faults += ((index, fault) for index in indices)
         faults.sort(key=lambda found: found[0])
-        for index, fault in (*faults, *capacity_faults(spec, paths, kinds)):
+        for index, fault in (*faults, *capacity_faults(spec, paths, kinds, design.lit)):
             yield f"{entry_name(index, paths[index])}: {fault}"
         if spec.grooming:
             yield from grooming_faults(spec, design)
@@ -93,6 +94,7 @@ def _design_faults(
             yield from traffic_faults(spec, paths, kinds)
             if design.services:
                 yield "it has services, but the spec has no grooming"
+    yield from line_faults(spec, design)
     yield from claim_faults(spec, design, kinds)
 
 

@@ -6,10 +6,11 @@ from functools import cache
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from tplan.model import Lightpath, Link, Spec
+from tplan.model import Lightpath, Link, Lit, Spec
 from tplan.util.text import counted, quoted
 from tplan.verify.alike import Kind
 from tplan.verify.grids import Grid, channel_count, grid_of
+from tplan.verify.line import bands_added
 from tplan.verify.routes import entry_name
 
 
@@ -20,11 +21,11 @@ class _Channel(NamedTuple):
 
 
 def capacity_faults(
-    spec: Spec, lightpaths: Sequence[Lightpath], kinds: Sequence[Kind]
+    spec: Spec, lightpaths: Sequence[Lightpath], kinds: Sequence[Kind], lit: Sequence[Lit] = ()
 ) -> Iterator[tuple[int, str]]:
     """Each fault, with the index of the lightpath that goes past the capacity."""
     # Totals tell whether anything is wrong. Only then is it traced to its lightpaths.
-    grid = grid_of(spec.network)
+    grid = grid_of(spec.network, bands_added(spec, lit))
     if not _channels_fit(spec, grid, lightpaths, kinds):
         yield from _channel_faults(spec, grid, lightpaths)
     if not _racks_fit(spec, kinds):
@@ -103,8 +104,10 @@ def _link_faults(
             continue
         first = holders[slot][0]
         holder = entry_name(first, lightpaths[first])
-        fibers = counted(link.fibers, "fibre pair")
-        if occupied := link.fibers - pairs[slot]:
+        fibers = counted(lit := grid.pairs_lit(link, slot), "fibre pair")
+        if link.dark_bands or lit != link.fibers:
+            fibers += " lit for it"
+        if occupied := lit - pairs[slot]:
             fibers += f", {occupied:,} of them occupied there"
         yield index, f"{where} is taken by {holder}, and the link has {fibers}"
 

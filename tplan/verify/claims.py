@@ -15,6 +15,7 @@ from tplan.util.text import figure, quoted
 from tplan.verify.alike import Kind
 from tplan.verify.capacity import regenerations
 from tplan.verify.grids import FlexibleGrid, channel_count
+from tplan.verify.line import line_spending
 from tplan.verify.services import follow
 
 
@@ -27,6 +28,8 @@ def claim_faults(spec: Spec, design: Design, kinds: Sequence[Kind]) -> Iterator[
         parts = {"sites and transponders": _new_spending(spec, used, transponders_bought(kinds))}
         if spec.grooming and spec.grooming.at == "hubs":
             parts["hubs and switching"] = _hub_spending(spec, hubs, design.services)
+        if spec.line:
+            parts["fibre, amplifiers and degrees"] = line_spending(spec, design.lit)
         yield from _cost_faults(design, parts)
     elif design.status in ("infeasible", "unknown"):
         if not (design.reason or "").strip():

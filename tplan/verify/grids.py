@@ -1,16 +1,19 @@
 """Where a channel lies and how often a link may light each slot, on either kind of grid."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from math import ceil, floor, inf
 from typing import NamedTuple, Protocol
 
-from tplan.model import Link, Network, Segment, Spectrum
+from tplan.model import FIXED_GRID, Link, Network, Segment, Spectrum
 from tplan.util.text import counted, figure, quoted
+from tplan.verify.line import own_pairs
 
 # A band's edge or a width may miss a whole number of slots by this much, being a double.
 _SLACK_SLOTS = 1e-6
 _CENTRE_TOLERANCE_GHZ = 0.01
+_DARK = "has no fibre: no pair is lit there"
 
 
 class Grid(Protocol):
@@ -20,6 +23,9 @@ class Grid(Protocol):
 
     def slots(self, place: float, ghz: float | None) -> range | None:
         """None if the grid has no such channel."""
+
+    def pairs_lit(self, link: Link, slot: int) -> int:
+        """Count the fibre pairs on which the slot's band is lit."""
 
     def pairs_left(self, link: Link, slots: Sequence[int]) -> Mapping[int, int]:
         """For each of these slots, the fibre pairs on which the link may light it."""
@@ -31,8 +37,9 @@ class Grid(Protocol):
     def why_closed(self, link: Link, slot: int) -> str: ...
 
 
-def grid_of(network: Network) -> Grid:
-    return FlexibleGrid(network.spectrum) if network.spectrum else FixedGrid()
+def grid_of(network: Network, added: Counter[tuple[str, str]]) -> Grid:
+    """`added` counts, by link and band, the pairs on which plans light it."""
+    return FlexibleGrid(network.spectrum, added) if network.spectrum else FixedGrid(added)
 
 
 def channel_count(segment: Segment) -> int:
@@ -40,15 +47,22 @@ def channel_count(segment: Segment) -> int:
 
 
 class FixedGrid:
+    def __init__(self, added: Counter[tuple[str, str]]) -> None:
+        self._added = added
+
     def places(self, segment: Segment) -> Sequence[float]:
         return segment.wavelengths
 
     def slots(self, place: float, ghz: float | None) -> range | None:
         return range(int(place), int(place) + 1) if place >= 1 and place % 1 == 0 else None
 
+    def pairs_lit(self, link: Link, slot: int) -> int:
+        return link.fibers + self._added[link.id, FIXED_GRID]
+
     def pairs_left(self, link: Link, slots: Sequence[int]) -> Mapping[int, int]:
+        pairs = self.pairs_lit(link, 1)
         last = inf if link.wavelengths is None else link.wavelengths
-        return {slot: link.fibers if slot <= last else 0 for slot in slots}
+        return {slot: pairs if slot <= last else 0 for slot in slots}
 
     def name(self, place: float) -> str:
         return f"wavelength {place}"
@@ -57,6 +71,8 @@ class FixedGrid:
         return "is not a whole number from 1 up"
 
     def why_closed(self, link: Link, slot: int) -> str:
+        if not self.pairs_lit(link, slot):
+            return _DARK
         return f"is off the grid, which ends at {link.wavelengths}"
 
 
@@ -73,8 +89,8 @@ def whole_slots(from_thz: float, to_thz: float, step_ghz: float) -> int:
 
 
 class FlexibleGrid:
-    def __init__(self, spectrum: Spectrum) -> None:
-        self.step = spectrum.step_ghz
+    def __init__(self, spectrum: Spectrum, added: Counter[tuple[str, str]] | None = None) -> None:
+        self.step, self._added = spectrum.step_ghz, added or Counter()
         self._runs: list[_Run] = []
         end = 0
         for band in sorted(spectrum.bands, key=lambda band: band.from_thz):
@@ -113,16 +129,24 @@ class FlexibleGrid:
                 return slots[below : below + width]
         return None
 
+    def pairs_lit(self, link: Link, slot: int) -> int:
+        band = self._band_of(slot)
+        return own_pairs(link, band) + self._added[link.id, band]
+
     def pairs_left(self, link: Link, slots: Sequence[int]) -> Mapping[int, int]:
-        pairs: list[int] = []
+        own: list[int] = []
+        added: list[int] = []
         for run in self._runs:
-            pairs += [link.fibers if _passes(link, run) else 0] * len(run.slots)
+            own += [own_pairs(link, run.band)] * len(run.slots)
+            added += [self._added[link.id, run.band]] * len(run.slots)
         ranges = (self.touched(taken.from_thz, taken.to_thz) for taken in link.occupied)
         touched = [each for by_band in ranges for each in by_band if each]
         starts, stops = sorted(r.start for r in touched), sorted(r.stop for r in touched)
-        # The ranges over a slot are those that have begun, less those that have ended.
+        # The ranges over a slot are those that have begun, less those that have ended. They take
+        # nothing from what plans light.
         return {
-            slot: max(0, pairs[slot] - bisect_right(starts, slot) + bisect_right(stops, slot))
+            slot: max(0, own[slot] - bisect_right(starts, slot) + bisect_right(stops, slot))
+            + added[slot]
             for slot in set(slots)
         }
 
@@ -136,14 +160,14 @@ class FlexibleGrid:
         return f"is off the grid: it is not the centre of {slots} of one band"
 
     def why_closed(self, link: Link, slot: int) -> str:
-        run = next(run for run in self._runs if slot in run.slots)
-        if _passes(link, run):
+        if self.pairs_lit(link, slot):
             return "overlaps spectrum that is occupied"
-        return f"is in band {quoted(run.band)}, which the link does not pass"
+        if not link.fibers and not any(self._added[link.id, run.band] for run in self._runs):
+            return _DARK
+        return f"is in band {quoted(self._band_of(slot))}, which the link does not pass"
+
+    def _band_of(self, slot: int) -> str:
+        return next(run.band for run in self._runs if slot in run.slots)
 
     def _width(self, ghz: float) -> int:
         return max(1, ceil(ghz / self.step - _SLACK_SLOTS))
-
-
-def _passes(link: Link, run: _Run) -> bool:
-    return link.bands is None or run.band in link.bands
