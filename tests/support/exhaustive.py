@@ -14,7 +14,8 @@ from decimal import Decimal
 from itertools import combinations, islice, pairwise
 
 import numpy as np
-from support.exhaustive_grid import Grid
+from support.exhaustive_grid import Grid, capacity
+from support.exhaustive_line import Line
 
 TOLERANCE = 1e-6
 MS_PER_KM = 0.0049
@@ -108,10 +109,11 @@ class Search:
         }
         self.installed = document.get("installed", {}).get("lightpaths", [])
         self.grid, self.installed_racks = Grid(network, self.links), Counter()
+        self.line, self.lit = Line(document, self.links, self.grid), []
         for lightpath in self.installed:
             for chain in (lightpath["segments"], lightpath.get("backup", [])):
                 self.occupy_installed(chain)
-        self.capacity = {link: self.grid.capacity(link) for link in self.links}
+        self.capacity = {link: capacity(self.grid.empty[link]) for link in self.links}
         self.best_cost, self.best_choice, self.budgets = math.inf, None, ()
 
     def occupy_installed(self, chain):
@@ -127,7 +129,7 @@ class Search:
     def cheapest_choice(self, menus, below=math.inf, budgets=()):
         """The cost and one option of each menu. A budget is some menus and the km they share."""
         self.best_cost, self.best_choice, self.budgets = below, None, budgets
-        self.extend({}, dict(enumerate(menus)), 0, self.installed_racks, Counter())
+        self.extend({}, dict(enumerate(menus)), 0, 0, self.installed_racks, Counter())
         if self.best_choice is None:
             return None
         return self.best_cost, [self.best_choice[number] for number in range(len(menus))]
@@ -214,7 +216,7 @@ class Search:
         return risks
 
     def scarce(self, stretch):
-        return any(self.capacity[link] < math.inf for link in stretch.links)
+        return any(capacity(self.grid.room[link]) < math.inf for link in stretch.links)
 
     def options(self, request, km_matters=False):
         gbps, banned, most_km = request.get("gbps"), shunned(request), km_allowed(request)
@@ -244,9 +246,10 @@ class Search:
 
     # Every way to combine them
 
-    def extend(self, chosen, waiting, cost, racked, load):
+    def extend(self, chosen, waiting, cost, line_cost, racked, load):
+        """More channels never need less of the line, so its cost so far counts towards a bound."""
         if not waiting:
-            self.best_cost, self.best_choice = cost, chosen
+            self.best_cost, self.best_choice = cost + line_cost, chosen
             return
         waiting = {
             number: [option for option in options if self.has_room(option, racked, load)]
@@ -261,12 +264,13 @@ class Search:
             (cost + option.cost + self.site_cost(option, racked), option) for option in options
         ]
         for total, option in sorted(priced, key=lambda pair: pair[0]):
-            if total + others >= self.best_cost - TOLERANCE:
+            if total + line_cost + others >= self.best_cost - TOLERANCE:
                 return
             choice = chosen | {number: option}
             channels = [channel for each in choice.values() for channel in each.channels]
-            if self.is_quick_enough(choice) and self.grid.fits(channels):
-                self.extend(choice, waiting, total, racked + option.racked, load + option.load)
+            lit = self.line.cheapest(channels)[0] if self.is_quick_enough(choice) else math.inf
+            if total + lit + others < self.best_cost - TOLERANCE:
+                self.extend(choice, waiting, total, lit, racked + option.racked, load + option.load)
 
     def is_quick_enough(self, choice):
         return all(
@@ -284,8 +288,11 @@ class Search:
         ) and all(load[link] + more <= self.capacity[link] for link, more in option.load.items())
 
     def as_json(self, requests, options):
-        firsts = iter(self.grid.place([c for option in options for c in option.channels]))
-        lightpaths = []
+        """The lightpaths. What they light is left in `lit`."""
+        channels = [channel for option in options for channel in option.channels]
+        lighting = self.line.cheapest(channels)[1]
+        firsts = iter(self.grid.place(channels, self.line.room(lighting)))
+        lightpaths, self.lit = [], self.line.as_json(lighting)
         for request, option in zip(requests, options, strict=True):
             lightpath = {k: request[k] for k in REPEATED_KEYS if k in request}
             for key, chain in zip(("segments", "backup"), option.chains, strict=False):

@@ -19,16 +19,26 @@ class Grid:
             low, high = _ghz(band["from_thz"]), _ghz(band["to_thz"])
             count = (high - low) // self.step
             self.slots += [(band["name"], low + n * self.step) for n in range(count)] + [None]
-        self.empty = {name: self._room(link) for name, link in links.items()}
-        self.room = dict(self.empty)
-        self._known = {}
+        self.dark = {band["name"] for band in spectrum.get("bands", []) if band.get("lit") is False}
+        self.room = {name: self._room(link) for name, link in links.items()}
+        # The room with all lit that may be, before any lightpath is there.
+        self.empty = dict(self.room)
+
+    def passes(self, link, band):
+        return band in link["bands"] if "bands" in link else band not in self.dark
+
+    def lit(self, room, link, bands):
+        """The room once each band is lit on so many more pairs."""
+        for name, count in bands.items():
+            mask = self._mask(lambda band, _, name=name: band == name) or _wavelengths(link)
+            for _ in range(count):
+                room = tuple(a | b & mask for a, b in zip((*room, 0), (-1, *room), strict=True))
+        return room
 
     def _room(self, link):
         if not self.slots:
-            count = link["wavelengths"]
-            return (-1 if count == math.inf else 2**count - 1,) * link["fibers"]
-        passed = self._mask(lambda band, _: band in link.get("bands", [band]))
-        room = (passed,) * link["fibers"]
+            return (_wavelengths(link),) * link["fibers"] or (0,)
+        room = (self._mask(lambda band, _: self.passes(link, band)),) * link["fibers"] or (0,)
         for taken in link.get("occupied", []):
             room = _without(room, self._overlapped(_ghz(taken["from_thz"]), _ghz(taken["to_thz"])))
         return room
@@ -51,9 +61,6 @@ class Grid:
             self.room |= {link: _without(self.room[link], mask) for link in segment["links"]}
         return len(masks)
 
-    def capacity(self, link):
-        return sum(map(_count, self.room[link]))
-
     def places(self, links, width):
         """How many a channel has to choose from before any lightpath is there."""
         return _count(_starts(self.empty, links, width))
@@ -64,23 +71,7 @@ class Grid:
         centres = (self.slots[first][1] + width * self.step / 2 for first in firsts)
         return {"thz": [float(ghz / 1000) for ghz in centres], "ghz": float(width * self.step)}
 
-    def fits(self, channels):
-        """Channels that share no link, not even through others, are placed apart."""
-        groups = []
-        for channel in channels:
-            links, members = set(channel[0]), [channel]
-            for group in [group for group in groups if group[0] & links]:
-                groups.remove(group)
-                links, members = links | group[0], members + group[1]
-            groups.append((links, members))
-        for _, members in groups:
-            if (key := tuple(sorted(members))) not in self._known:
-                self._known[key] = self.place(key) is not None
-            if not self._known[key]:
-                return False
-        return True
-
-    def place(self, channels):
+    def place(self, channels, room):
         """The first slot of each (links, width), or None if there is no way."""
         # Channels without a limit come last, where they always find a wavelength.
         order = sorted(range(len(channels)), key=lambda index: self.places(*channels[index]))
@@ -106,7 +97,15 @@ class Grid:
                     return True
             return False
 
-        return firsts if place_from(0, self.room, {}) else None
+        return firsts if place_from(0, room, {}) else None
+
+
+def capacity(room):
+    return sum(map(_count, room))
+
+
+def _wavelengths(link):
+    return -1 if link["wavelengths"] == math.inf else 2 ** link["wavelengths"] - 1
 
 
 def _ghz(thz):

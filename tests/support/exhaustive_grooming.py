@@ -186,6 +186,7 @@ class GroomingSearch:
             "lightpaths": old + new,
             "services": services,
             "hubs": sorted(_hubs(services, pipes)),
+            "lit": self.optical.lit,
         }
 
 

@@ -7,6 +7,7 @@ from dataclasses import fields
 import pytest
 from support.optima import optimum, unroutable, without_unroutable
 from support.planned import planned_and_skipped
+from support.random_line import random_line_spec
 from support.random_noise import random_noisy_spec
 from support.random_specs import random_flex_spec, random_spec, seeds
 from support.random_traffic import random_groomed_spec, random_limited_spec
@@ -19,6 +20,7 @@ GENERATORS = [
     random_limited_spec,
     random_groomed_spec,
     random_noisy_spec,
+    random_line_spec,
 ]
 # Each entry is forced on or left alone as one, since some paths hide others.
 FORCED = [
