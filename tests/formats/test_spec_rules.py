@@ -30,7 +30,7 @@ def numbered_nodes(count):
         ({f"{LINK}.km": None}, "not null"),
         ({f"{LINK}.km": 10**400}, "a number of over 30 digits is out of range"),
         ({f"{LINK}.estimated": "True"}, "Write true, without quotes"),
-        ({f"{LINK}.fibers": 0}, "at least 1"),
+        ({f"{LINK}.fibers": -1}, "at least 0"),
         ({f"{LINK}.srlg": "duct"}, "needs the brackets"),
         ({f"{LINK}.srlg": ["a", "a"]}, 'srlg[1]: "a" is listed twice'),
         ({f"{LINK}.to": "B"}, 'a link from "B" to itself'),

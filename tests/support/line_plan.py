@@ -1,5 +1,20 @@
 """A spec with a line system, and a valid plan for it, as JSON to alter."""
 
+from functools import cache
+
+from support.paper_cases import example
+from support.planned import planned
+
+from tplan.formats.spec import parse_spec
+from tplan.model import Plan
+
+
+@cache
+def lit_plan():
+    """The plan of specs/line-system.json, which has lit, newly lit and dark links."""
+    spec = parse_spec(example("line-system"))
+    return Plan(spec, tuple(planned(spec).values()), "1.2.3")
+
 
 def line_spec():
     """Each band holds one channel."""

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 FIXED_GRID = ""
 """The name of the one band that a network without `spectrum` has."""
+SHORTAGE_OPENING = "A plan was found with"
+"""How the last part of a design's reason begins, if it has a shortage."""
 
 
 @dataclass(frozen=True, slots=True)

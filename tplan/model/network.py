@@ -69,6 +69,14 @@ class Link:
         own = self.fibers if self.bands is None or band in self.bands else 0
         return own + dict(self.added).get(band, 0)
 
+    def lightable(self, band: str) -> int:
+        """Return the number of further pairs on which this band may be lit."""
+        return (self.pairs + self.dark_fibers - self.pairs_lit(band)) * (band in self.dark_bands)
+
+    @property
+    def may_grow(self) -> bool:
+        return any(map(self.lightable, self.dark_bands))
+
     def lighting(self, bands: Mapping[str, int]) -> Lit:
         """Light each band on so many more pairs, and take the fewest dark pairs that allow it."""
         needed = max(self.pairs_lit(band) + count for band, count in bands.items())

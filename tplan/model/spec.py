@@ -110,6 +110,11 @@ class Spec:
     def has_noise(self) -> bool:
         return any(mode.receiver for kind in self.transponders for mode in kind.modes)
 
+    @cached_property
+    def has_line(self) -> bool:
+        """Say whether anything may be lit, or was by an earlier plan. `line` may be empty."""
+        return bool(self.installed_lit) or any(link.may_grow for link in self.network.links)
+
     def links_of(self, segment: Segment) -> list[Link]:
         return [self.network.link_by_id[link] for link in segment.links]
 

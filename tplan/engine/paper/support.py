@@ -12,13 +12,14 @@ MOST_ILP_VARIABLES = 2_000_000
 
 # Any other key is refused, so that a new rule or freedom cannot make these methods claim falsely.
 _KEYS_HONOURED = {
-    "": "version name description currency network transponders sites reach demands",
+    "": "version name description currency network transponders sites reach demands line",
     "network": "nodes links wavelengths",
     "network.nodes": "id lat lon site",
     "network.nodes.site": "cost max_transponders allowed",
-    "network.links": "id from to km fibers wavelengths srlg estimated",
+    "network.links": "id from to km fibers wavelengths srlg estimated amplifiers",
     "transponders": "name reach_km cost gbps watts",
     "sites": "cost max_transponders",
+    "line": "",
     "reach": "margin_percent node_penalty_km",
     "demands": "id from to count gbps protection",
 }
@@ -46,7 +47,9 @@ def features_not_honoured(spec: Spec) -> Iterator[str]:
         is_new = owner in _KEYS_HONOURED and key not in _KEYS_HONOURED[owner].split()
         if is_new and feature not in _KEYS_APART:
             yield f'with "{feature}"'
-    if spec.installed:
+    if any(not link.pairs for link in spec.network.links):
+        yield "links with no lit pair"
+    if spec.installed or spec.installed_lit:
         yield "around installed lightpaths"
     for demand in spec.demands:
         if demand.protection != "none":

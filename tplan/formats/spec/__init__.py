@@ -13,6 +13,7 @@ from tplan.formats.spec.convert import to_spec
 from tplan.formats.spec.installed import installed_problems, resolve_installed
 from tplan.formats.spec.limits import limiting_readers
 from tplan.formats.spec.rules import meaning_problems
+from tplan.formats.spec.rules.line import installed_lit_problems
 from tplan.formats.spec.warnings import find_warnings
 from tplan.model import Spec
 from tplan.util.collector import collector_paused
@@ -55,6 +56,7 @@ def check_spec(written: Any, folder: Path | None) -> tuple[Spec | None, list[Inp
     problems += meaning_problems(document, {each.path[:-1] for each in problems if each.at_key})
     inline = "lightpaths" in (document.get("installed") or ())
     problems += resolve_installed(document, written, folder)
+    problems = problems or list(installed_lit_problems(document, inline=inline))
     if problems:
         return None, problems
     spec = to_spec(document)

@@ -1,6 +1,7 @@
 """Growth: brings an earlier plan's lightpaths and services into the spec, and checks them."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,11 @@ from tplan.errors import InputError
 from tplan.formats.documents import read_plan_document
 from tplan.formats.json.issues import InputIssue, did_you_mean
 from tplan.formats.plan.lightpaths import lightpath_to_json
+from tplan.formats.plan.lit import lit_from_json, lit_to_json
 from tplan.formats.plan.services import service_from_json, service_to_json
 from tplan.formats.spec.rules import MAX_LIGHTPATHS
 from tplan.formats.spec.rules.entries import entries_at
-from tplan.model import Lightpath, Spec
+from tplan.model import Lightpath, Lit, Spec
 from tplan.util.text import closest, quoted, quoted_list
 from tplan.verify.alike import kinds_of
 from tplan.verify.capacity import capacity_faults
@@ -36,9 +38,9 @@ def resolve_installed(
         if installed.keys() & {"plan", "design"}:
             return [InputIssue(("installed",), _EITHER_FORM)]
         return list(_grooming_problems(document, inline=True))
-    if "services" in installed:
-        message = 'they go with "lightpaths". An earlier plan brings its own services.'
-        return [InputIssue(("installed", "services"), message, at_key=True)]
+    for key in sorted(installed.keys() & {"services", "lit"}):
+        message = 'they go with "lightpaths". An earlier plan brings its own.'
+        return [InputIssue(("installed", key), message, at_key=True)]
     if not written["installed"]:
         return [InputIssue(("installed",), f"it is empty: {_EITHER_FORM}")]
     if installed.get("plan") is None or installed.get("design") is None:
@@ -59,10 +61,21 @@ def resolve_installed(
     if "services" in design:
         services = (replace(service_from_json(e), installed=False) for e in design["services"])
         document["installed"]["services"] = list(map(service_to_json, services))
+    earlier = plan.get("spec") or {}
+    if lit := _added_up([*(earlier.get("installed") or {}).get("lit", ()), *design.get("lit", ())]):
+        document["installed"]["lit"] = lit
     return list(_grooming_problems(document, inline=False))
 
 
 def installed_problems(spec: Spec, *, inline: bool) -> Iterator[InputIssue]:
+    for index, lit in enumerate(spec.installed_lit):
+        link = spec.network.link_by_id[lit.link]
+        for band in (band for band, _ in lit.bands if link.pairs_lit(band) > link.pairs):
+            yield InputIssue(
+                ("installed", "lit", index) if inline else ("installed",),
+                f"the installed network lit band {quoted(band)} on link {quoted(link.id)}, on "
+                "more pairs than lack it. Leave the link as it was before that plan.",
+            )
     if not spec.installed and not spec.installed_services:
         return
     # Services that the spec does not list were made from its lightpaths, one each.
@@ -74,6 +87,15 @@ def installed_problems(spec: Spec, *, inline: bool) -> Iterator[InputIssue]:
         for index, fault in misfits:
             message = f"{entry_name(index, entries[index])} no longer fits: {fault}."
             yield InputIssue(("installed", key, index) if inline else ("installed",), message)
+
+
+def _added_up(entries: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Make one entry for each link, of what several plans lit there."""
+    pairs, bands = Counter[str](), defaultdict[str, Counter[str]](Counter)
+    for lit in map(lit_from_json, entries):
+        pairs[lit.link] += lit.pairs
+        bands[lit.link].update(dict(lit.bands))
+    return [lit_to_json(Lit(link, pairs[link], tuple(bands[link].items()))) for link in pairs]
 
 
 def _grooming_problems(document: Mapping[str, Any], *, inline: bool) -> Iterator[InputIssue]:

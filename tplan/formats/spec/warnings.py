@@ -25,7 +25,7 @@ def find_warnings(spec: Spec) -> list[InputIssue]:
         return [too_large]  # The other checks would try every mode on every link.
     warnings: list[InputIssue] = []
     of_links = (_isolated, _cut_off, _beyond_reach, _too_short, _listed_both_ways)
-    for kind in (*of_links, _too_wide, _occupied_outside, _idle_noise_keys):
+    for kind in (*of_links, _too_wide, _occupied_outside, _idle_noise_keys, _never_lit):
         found = list(kind(spec))
         warnings += found[:_MOST_OF_A_KIND]
         if (rest := len(found) - _MOST_OF_A_KIND) > 0:
@@ -121,6 +121,16 @@ def _idle_noise_keys(spec: Spec) -> Iterator[InputIssue]:
         if getattr(spec.reach, key):
             message = f'{quoted(key)} has no effect: it needs an "osnr_db", and {lacking}.'
             yield InputIssue(("reach", key), message, at_key=True)
+
+
+def _never_lit(spec: Spec) -> Iterator[InputIssue]:
+    for index, link in enumerate(spec.network.links):
+        if not link.pairs + link.dark_fibers:
+            yield InputIssue(
+                ("network", "links", index, "fibers"),
+                f"link {quoted(link.id)} has no pair, lit or dark, so no lightpath can use it. "
+                'Give it "dark_fibers", or set line.dark_fibers.',
+            )
 
 
 def _too_wide(spec: Spec) -> Iterator[InputIssue]:

@@ -11,6 +11,7 @@ from tplan.formats.json.issues import InputIssue, KeyPath
 from tplan.formats.spec.rules.avoid import avoid_problems
 from tplan.formats.spec.rules.catalogue import catalogue_problems
 from tplan.formats.spec.rules.grooming import grooming_problems
+from tplan.formats.spec.rules.line import line_problems
 from tplan.formats.spec.rules.names import name_problems
 from tplan.formats.spec.rules.noise import noise_problems
 from tplan.formats.spec.rules.spectrum import spectrum_problems
@@ -33,3 +34,4 @@ def meaning_problems(
     yield from traffic_problems(document)
     yield from avoid_problems(document)
     yield from grooming_problems(document)
+    yield from line_problems(document)

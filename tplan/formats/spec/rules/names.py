@@ -23,9 +23,11 @@ def name_problems(document: Mapping[str, Any]) -> Iterator[InputIssue]:
         yield from _repeats(values_of(named, "name"), "name")
     yield from _end_problems(links, "link", nodes)
     yield from _end_problems(demands, "demand", nodes)
-    yield from _reference_problems(links, "bands", "band", bands)
+    for key in ("bands", "dark_bands"):
+        yield from _reference_problems(links, key, "band", bands)
+        yield from listed_twice(links, key)
     yield from _reference_problems(designs, "transponders", "transponder type", transponders)
-    for holders, key in ((links, "srlg"), (links, "bands"), (designs, "transponders")):
+    for holders, key in ((links, "srlg"), (designs, "transponders")):
         yield from listed_twice(holders, key)
 
 

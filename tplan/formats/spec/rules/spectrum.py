@@ -47,7 +47,7 @@ def _other_grid_problems(network: Mapping[str, Any], links: Entries) -> Iterator
     else:
         barred = {
             key: f"{quoted(key)} needs network.spectrum. Add that, or delete this key."
-            for key in ("bands", "occupied")
+            for key in ("bands", "occupied", "dark_bands")
         }
     holders: Entries = [(("network",), network), *links]
     for path, holder in holders:
