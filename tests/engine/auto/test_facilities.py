@@ -26,9 +26,9 @@ def with_spare_capacity(lightpaths):
     demands = [{"from": "A", "to": "B", "count": lightpaths}]
     spec = parse_spec(spec_of("A-B:100", demands, wavelengths=2))
     problem = build_problem(spec, "short-only")
-    (link,) = problem.no_prices.indexes[1]
+    ((link,),) = problem.no_prices.indexes[1]
     more = [Facility(Fraction(7), {link: 4}), Facility(Fraction(5), {link: 2})]
-    facilities = Facilities([*problem.facilities.rows, *more], problem.money)
+    facilities = Facilities([*problem.facilities.rows, *more], problem.money, problem.size)
     task = DesignTask(spec, "short-only", SolverSettings(), math.inf)
     return Context(replace(problem, facilities=facilities), task, Clock(math.inf))
 

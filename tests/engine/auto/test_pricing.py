@@ -53,7 +53,8 @@ def random_prices(problem, rng, priced_spectrum=False):
     closed = rng.random(problem.size) < 0.2
     racks, stop_prices = rng.random(problem.size) / 4, rng.random(len(nodes))
     spectrum = (
-        rng.random(n) / 5 * priced_spectrum for n in (len(problem.topology.links), problem.size)
+        rng.random(n) / 5 * priced_spectrum
+        for n in ((1, len(problem.topology.links)), problem.size)
     )
     return Multipliers(ResourceVector.of(racks, *spectrum), closed, row_owners, nodes, stop_prices)
 

@@ -180,6 +180,8 @@ class RationingParameters:
     """In greedy rounding, against a link, for the square of the overload."""
     rounding_passes: int = 3
     attempts_per_round: int = 5
+    attempts_from_a_guess: int = 3
+    error_of_a_guess: float = 0.04
     stall_limit: int = 20
     reference_segments: int = 4000
     max_stall_factor: int = 8
@@ -193,21 +195,22 @@ class RationingParameters:
 class SizingParameters:
     """For `sizing.py`."""
 
-    first_reserve: float = 0.05
+    first_reserve: float = 0.11
     """Where channels differ in width. Elsewhere it starts at 0."""
-    reserve_step: float = 0.01
+    reserve_step: float = 0.02
+    failures_without_reserve: int = 3
+    share_of_packing_reserve: float = 0.85
+    """Sizing keeps less than packing needs, since narrower modes can make up the rest."""
     slot_price: float = 0.002
-    """For the widest segment on one link, where the cheapest item costs 1. It breaks ties."""
+    """For a full band, as a share of a facility's mean cost. It breaks ties."""
     root_rounds: int = 40
     move_rounds: int = 2
-    share_fixed_at_once: float = 0.15
-    moves: int = 15
-    min_region: int = 4
-    max_region: int = 12
-    max_nodes: int = 20
-    round_up_from: float = 0.3
-    stall_limit: int = 20
-    repair_routings: int = 20
+    share_fixed_at_once: float = 0.3
+    down_weight: float = 3.5
+    """A fraction is rounded down only if it is so many times nearer to that than to up."""
+    moves: int = 12
+    min_region: int = 3
+    max_region: int = 9
 
 
 @dataclass

@@ -17,6 +17,7 @@ from tplan.engine.auto.routing.assignment import assign
 from tplan.engine.auto.routing.shortening import shorten_chains, shorten_placements
 from tplan.engine.auto.wavelengths.cheapest_fit import cheapest_fit
 from tplan.engine.auto.wavelengths.colouring import colour, highest_slot, packed_low
+from tplan.engine.auto.wavelengths.conversion import with_free_conversion
 from tplan.engine.task import Emit
 
 log = logging.getLogger(__name__)
@@ -61,7 +62,12 @@ class PlanBuilder:
             context = context.with_lighting(lighting)
         elif self._problem.lighting:
             stall_limit = 0  # They were routed with no regard to what is lit.
-        placed, failed = colour(context, itineraries, stall_limit, any_will_do=True)
+        placed, failed = colour(
+            context, itineraries, 0 if lighting is not None else stall_limit, True
+        )
+        if failed and lighting is not None:
+            converted = with_free_conversion(self._problem, itineraries)
+            placed, failed = colour(context, converted, stall_limit, any_will_do=True)
         if failed:
             log.info("%d lightpaths of a cheaper plan found no wavelengths", len(failed))
             self.spectrum_binds = True

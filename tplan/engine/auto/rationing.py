@@ -26,6 +26,7 @@ from tplan.engine.auto.routing.master import MasterSolution, RestrictedMaster
 from tplan.engine.auto.sites.diving import dive
 from tplan.engine.auto.sites.local_search import LocalSearch
 from tplan.engine.auto.wavelengths.colouring import packing_like
+from tplan.engine.auto.wavelengths.conversion import with_free_conversion
 from tplan.engine.auto.wavelengths.packing import SpectrumPacking
 
 # Each link's capacity is cut into tiers at these shares. The first tier is free, each of the others
@@ -38,8 +39,10 @@ log = logging.getLogger(__name__)
 class Rationing:
     """Begins once some plan could not be coloured, and keeps its master from round to round."""
 
-    def __init__(self, context: Context, plans: PlanBuilder) -> None:
-        problem = self._problem = context.problem
+    def __init__(self, context: Context, plans: PlanBuilder, line_cost: float = 0) -> None:
+        """`line_cost` is what the context's spectrum costs to light, if sizing chose it."""
+        problem, self._line_cost = context.problem, line_cost
+        self._problem = problem
         self._context, self._plans, self._incumbent = context, plans, plans.incumbent
         self._widest = max(o.spectrum_use for item in problem.commodities for o in item.options)
         self._slight = RATIONING.slight_price / self._widest
@@ -57,7 +60,7 @@ class Rationing:
         """The lightpaths that need each facility, in that solution."""
         self._packed: list[Placement] = []
         """The last whole packing, or until there is one the last attempt."""
-        self._fitting_reserve, self._share_left_out = math.inf, 0.0
+        self.fitting_reserve, self._share_left_out = math.inf, 0.0
         self._stuck: tuple[float, SpectrumPacking] | None = None
         """The plan that is nearest to being packed, with its cost."""
 
@@ -91,28 +94,32 @@ class Rationing:
             self._consider(np.isin(np.arange(len(problem.facilities)), found.sites))
         self._close_least_used(failures=RATIONING.failed_drops * dives)
 
-    def pack(self, effort: int) -> None:
+    def pack(self, effort: int, guess: float = 0) -> None:
         """Look for the least reserve whose plan can be packed, since a smaller one costs less.
 
-        Start with none, raise it until a plan fits, and then bisect. Later calls start there.
+        Start with the `guess`, raise it until a plan fits, and bisect. Later calls start there.
         """
         stall_limit = RATIONING.stall_limit * effort
         if self._stuck and self._incumbent.would_gain(self._stuck[0]):
             self._run(*self._stuck, stall_limit)
-        low, high = 0.0, self._fitting_reserve
-        reserve = 0.0 if math.isinf(high) else high
-        for _ in range(RATIONING.attempts_per_round):
+        least = max(guess - RATIONING.error_of_a_guess, 0)
+        low, high, left_out = least, self.fitting_reserve, math.inf
+        reserve = guess if math.isinf(high) else high
+        for _ in range(RATIONING.attempts_from_a_guess if guess else RATIONING.attempts_per_round):
             if self._attempt(reserve, stall_limit):
-                high = self._fitting_reserve = reserve
+                high = self.fitting_reserve = reserve
             else:
                 low = reserve
             if low >= RATIONING.max_reserve and self._reopen_sites():
                 low, reserve = 0.0, low / 2
                 continue
-            if high == 0 or low >= RATIONING.max_reserve:
+            # A larger reserve that leaves no fewer out shows that sizing lit too little.
+            is_futile = self._line_cost and low == reserve and self._share_left_out >= left_out
+            left_out = self._share_left_out if low == reserve else math.inf
+            if is_futile or high == 0 or low >= RATIONING.max_reserve:
                 break
             high = math.inf if high <= low else high
-            step = max(RATIONING.first_reserve, low, self._share_left_out)
+            step = max(RATIONING.first_reserve, low - least, self._share_left_out)
             further = min(low + step, RATIONING.max_reserve)
             reserve = further if math.isinf(high) else (low + high) / 2
 
@@ -169,12 +176,16 @@ class Rationing:
         solution = self._solve(self._is_open, reserve)
         if not (itineraries := solution and self._rounded(solution, reserve)):
             return False
-        if not self._incumbent.would_gain(cost := self._problem.cost_of(itineraries)):
+        if not self._incumbent.would_gain(
+            cost := self._problem.cost_of(itineraries) + self._line_cost
+        ):
             return True
+        if self._line_cost:
+            itineraries = with_free_conversion(self._problem, itineraries)
         if self._stuck and self._stuck[1].carries(itineraries):
             packing = self._stuck[1]
         else:
-            packing = packing_like(self._context, itineraries, self._packed)
+            packing = packing_like(self._context, itineraries, self._packed, self._line_cost > 0)
         whole = self._run(cost, packing, stall_limit)
         self._share_left_out = packing.min_waiting / len(itineraries)
         log.info("a reserve of %.1f%% leaves %d segments out", 100 * reserve, packing.min_waiting)

@@ -55,8 +55,8 @@ class Search(SteppedSearch):
             Step("first plan", lambda _: not covering, self._round_first_prices),
             Step("rack check", lambda _: self._racks_ran_out(), self._check_racks),
             Step("rationing", self._is_scarce_without_plan, self._ration),
-            Step("sizing", lambda _: self._lights() and not self.incumbent.plan, self._size),
             Step("ruin and recreate", lambda _: not self.incumbent.plan, self._complete_a_plan),
+            Step("sizing", lambda _: self._lights() and not self.incumbent.plan, self._size),
         ]
         self.warm_up_steps = [
             Step("subgradient", self._chooses_sites, self._warm_up_prices),
@@ -127,7 +127,7 @@ class Search(SteppedSearch):
         return is_wanted and (is_small or not self.incumbent.plan) and not self._cover_will_do()
 
     def _needs_repair(self, effort: int) -> bool:
-        return self._plans.spectrum_binds or not self.incumbent.plan
+        return (self._plans.spectrum_binds and not self._lights()) or not self.incumbent.plan
 
     # What they do
 
@@ -214,9 +214,13 @@ class Search(SteppedSearch):
         sizing = self.sizing = self.sizing or Sizing(
             self._context, self.problem.lighting, self._plans
         )
-        if sizing.is_started or sizing.start(self._plans.itineraries or self._sites.uncoloured):
-            sizing.improve(SIZING.moves * effort * bool(self.incumbent.plan))
-            sizing.pack(effort)
+        is_under_way = sizing.is_started
+        if is_under_way or sizing.start(self._plans.itineraries or self._sites.uncoloured):
+            # The bound has only this search, while others may look for plans.
+            for _ in range(math.ceil(effort**0.5) if self._proves else effort):
+                sizing.improve(SIZING.moves if is_under_way else 0)
+                sizing.pack(effort)
+            self._prover.suggested = sizing.columns
         else:
             self.incumbent.rule_out(why_over_capacity(self._lagrangian, sizing.prices))
 

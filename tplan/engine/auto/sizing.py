@@ -1,9 +1,9 @@
 """Choose what to light, by diving and large-neighbourhood search on the restricted master.
 
 The master counts only a share of each band, since a full one cannot be packed without gaps. A dive
-rounds its facilities up for a first lighting. Each move then takes one facility away, frees those
-around it, and solves that part by a short depth-first branch and bound. The best lighting is packed,
-and the reserve is adjusted by how that went.
+rounds its facilities for a first lighting. Each move then takes one facility away, frees those
+around it, and dives again. Rationing makes a plan of the best lighting, and the reserve follows
+what that needed.
 """
 
 import logging
@@ -21,10 +21,8 @@ from tplan.engine.auto.instance.lighting import Lighting
 from tplan.engine.auto.parameters import RATIONING, SIZING
 from tplan.engine.auto.plan_builder import PlanBuilder
 from tplan.engine.auto.pricing.multipliers import Multipliers
+from tplan.engine.auto.rationing import Rationing
 from tplan.engine.auto.routing.master import MasterSolution, RestrictedMaster
-from tplan.engine.auto.wavelengths.cheapest_fit import cheapest_fit
-from tplan.engine.auto.wavelengths.colouring import colour
-from tplan.engine.auto.wavelengths.ruin_recreate import RuinAndRecreate
 from tplan.engine.mip import TOLERANCE
 
 log = logging.getLogger(__name__)
@@ -52,29 +50,29 @@ class Sizing:
         )
         self._any_choice = FacilityChoice.unrestricted(problem.facilities)
         options = [option for item in problem.commodities for option in item.options]
-        self._widest = max(option.spectrum_use for option in options)
         self._reserve = SIZING.first_reserve * (max(option.width for option in options) > 1)
-        self._nodes = np.array(
-            [(node, node) for node in range(problem.size)]
-            + [problem.topology.ends[e] for e in lighting.link_of]
-        )
+        self._packing_reserve, self._failures = self._reserve, 0
+        facilities = problem.facilities
+        self._is_passage = np.isin(np.arange(len(facilities)), list(lighting.passages))
+        self._worth = np.where(self._is_passage, facilities.cost.max(), facilities.cost)
+        self._nodes = np.array([(node, node) for node in range(problem.size)] + lighting.ends)
         """The two nodes that each facility stands at."""
         self._best: _Sized | None = None
-        self._packed = math.inf
-        """The cost of the facilities that were last packed."""
+        self._rationing: tuple[Ints, Rationing | None] | None = None
+        """The facilities that were last packed, and the search for their plan if it goes on."""
         self.prices = Multipliers(problem.no_prices, ~problem.sites.available)
-        """The duals of the relaxation."""
-        self.columns: list[Itinerary] = []
-        """Those in use there."""
+        """The duals of the last pricing."""
+        self.columns: dict[Itinerary, None] = {}
+        """Those that some solution has used."""
 
     def start(self, itineraries: list[Itinerary]) -> bool:
-        """Dive from these itineraries' sites, or else from all. Say if that carries the traffic."""
-        problem, facilities = self._problem, self._problem.facilities
+        """Dive with these as the first columns. Say whether that carries the traffic."""
         self._build_master(itineraries)
-        unused = np.flatnonzero((problem.rack_use(itineraries) == 0) & ~problem.sites.free)
-        on_sites = self._any_choice.at_most(unused, 0)
-        on_sites = on_sites.at_least(np.flatnonzero(facilities.is_site & ~on_sites.closed), 1)
-        self._best = self._dive(on_sites) or self._dive(self._any_choice)
+        # Where no lightpath needs a site for its reach, the dive is far quicker without any.
+        if not self._problem.rack_use(itineraries).any():
+            paid = np.flatnonzero(self._problem.facilities.paid_sites)
+            self._best = self._dive(self._any_choice.at_most(paid, 0))
+        self._best = self._best or self._dive(self._any_choice)
         if not self._best and self._reserve:
             self._reserve = 0
             return self.start(itineraries)
@@ -90,7 +88,10 @@ class Sizing:
         for _ in range(moves):
             if (choice := self._neighbourhood(self._best.counts)) is None:
                 break
-            self._best = self._branch(choice, self._best.cost) or self._best
+            self._best = (
+                self._dive(choice, self._best.cost * (1 + TOLERANCE), SIZING.move_rounds)
+                or self._best
+            )
         log.info(
             "sized for %.6g with a reserve of %.1f%%",
             self._best.cost * self._problem.money,
@@ -100,69 +101,93 @@ class Sizing:
     def pack(self, effort: int) -> None:
         """Make a plan of the best facilities, and adjust the reserve."""
         assert self._best
-        if self._best.cost == self._packed:
-            return
-        self._packed, counts = self._best.cost, self._best.counts
-        solution = self._solve(FacilityChoice.exactly(counts), rounds=SIZING.root_rounds)
-        if not (itineraries := solution and self._rounded(solution)):
-            return
-        lit = self._context.with_lighting(self._lighting.of_counts(counts))
-        placed, failed = colour(lit, itineraries, SIZING.stall_limit * effort, any_will_do=True)
-        log.info("a reserve of %.1f%% leaves %d lightpaths out", 100 * self._reserve, len(failed))
-        whole, still_failed = cheapest_fit(self._context, placed, failed)
-        if not still_failed:
-            self._plans.accept(whole, shortest=True)
-        if failed:
-            repair = RuinAndRecreate(lit, placed)
-            repair.fill()
-            repair.improve(SIZING.repair_routings * len(repair.missing))
-            log.info("%d after repair", len(repair.missing))
-            if not repair.missing:
-                self._plans.accept(repair.placements, shortest=True)
-        self._adjust_reserve(len(failed) / len(itineraries), itineraries)
+        counts = self._best.counts
+        if self._rationing is None or (self._rationing[0] != counts).any():
+            self._rationing, effort = (counts, self._start_packing(counts, effort)), 1
+        if rationing := self._rationing[1]:
+            rationing.pack(effort, self._packing_reserve)
+            self._follow(rationing.fitting_reserve)
 
-    def _adjust_reserve(self, share_left_out: float, itineraries: list[Itinerary]) -> None:
+    def _start_packing(self, counts: Ints, effort: int) -> Rationing | None:
+        """Return a search for a plan with these facilities, unless it could gain nothing."""
+        master, lighting = self._master, self._lighting.of_counts(counts)
+        if (solution := self._solve(FacilityChoice.exactly(counts), SIZING.root_rounds)) is None:
+            return None
+        used = list(master.columns_in(solution))
+        transponders = solution.flows @ [column.cost for column in master.columns]
+        if not self._reserve:
+            rounded = master.rounded(solution) or master.rounded(solution, greedily=True)
+            self._plans.offer(rounded, effort, True, lighting)
+        cost = float(transponders + self._problem.facilities.cost @ counts)
+        if not (
+            self._reserve or self._plans.incumbent.would_gain(cost + self._context.cost_step.step)
+        ):
+            return None
+        line_cost = self._lighting.cost(lighting)
+        rationing = Rationing(self._context.with_lighting(lighting), self._plans, line_cost)
+        return rationing if rationing.consider(used) else None
+
+    def _follow(self, fitting: float) -> None:
+        """Move the reserve a step towards the one at which a plan fitted, which may be inf."""
         assert self._best
-        before, counts = self._reserve, self._best.counts
-        if share_left_out:
-            self._reserve += max(SIZING.reserve_step, share_left_out)
-            self._reserve = min(self._reserve, RATIONING.max_reserve)
+        step, before, master = SIZING.reserve_step, self._reserve, self._master
+        # With no reserve, rounding alone can fail, and the next lighting may well fit.
+        self._failures = self._failures + 1 if math.isinf(fitting) else 0
+        if not before and 0 < self._failures <= SIZING.failures_without_reserve:
+            return
+        self._packing_reserve = fitting if fitting < math.inf else self._packing_reserve + step
+        change = SIZING.share_of_packing_reserve * fitting - before
+        if abs(change) < 0.75 * step or before + step > RATIONING.max_reserve:
+            return
+        self._reserve = max(before + math.copysign(step, change), 0)
+        self._build_master(self.columns)
+        every = np.arange(len(self._best.counts))
+        if sized := self._dive(self._any_choice.at_least(every, self._best.counts)):
+            self._best = sized
         else:
-            self._reserve = max(self._reserve - SIZING.reserve_step, 0)
-        if self._reserve != before:
-            master = self._master
-            self._build_master([*itineraries, *self._used])
-            is_line = np.flatnonzero(~self._problem.facilities.is_site)
-            at_least = FacilityChoice.exactly(counts).at_most(
-                is_line, self._any_choice.upper[is_line]
-            )
-            if sized := self._dive(at_least):
-                self._best = sized
-            else:
-                self._master, self._reserve, self._packed = master, before, math.inf
+            self._master, self._reserve = master, before
 
     def _build_master(self, itineraries: Iterable[Itinerary]) -> None:
-        slot_price = SIZING.slot_price / self._widest
+        slot_price = (
+            SIZING.slot_price
+            * self._context.problem.facilities.cost.mean()
+            / self._lighting.slots.max()
+        )
         self._master = RestrictedMaster(
             self._context, True, slot_price=slot_price, usable=1 - self._reserve
         )
         self._master.raise_penalty(RATIONING.unserved_penalty)
         self._master.add_columns(itineraries)
-        self._used: dict[Itinerary, None] = {}
 
-    def _dive(self, choice: FacilityChoice) -> _Sized | None:
-        """Round up the facilities that are nearest to that, a few at a time."""
-        solution = self._solve(choice, rounds=SIZING.root_rounds)
-        if solution:
-            log.info("root %.6g", solution.objective * self._problem.money)
+    def _dive(
+        self, choice: FacilityChoice, cutoff: float = math.inf, rounds: int = SIZING.root_rounds
+    ) -> _Sized | None:
+        """Round the facilities that are nearest to whole, a few at a time, to under `cutoff`.
+
+        Where rounding down costs more than rounding up could, they are rounded up after all.
+        """
+        solution, share = self._solve(choice, rounds, cutoff), SIZING.share_fixed_at_once
         while solution:
             values = solution.facility_values
             if not len(split := np.flatnonzero(parts := _fractions(values))):
                 return _Sized(np.rint(values).astype(np.int64), solution.objective)
-            ranked = split[np.argsort(-parts[split], kind="stable")]
-            chosen = ranked[: math.ceil(SIZING.share_fixed_at_once * parts.sum())]
-            choice = choice.at_least(chosen, np.ceil(values[chosen]).astype(np.int64))
-            solution = self._solve(choice, rounds=1)
+            distance = np.minimum(parts * SIZING.down_weight, 1 - parts) + self._is_passage
+            ranked = split[np.argsort(distance[split], kind="stable")]
+            chosen = ranked[: math.ceil(share * len(ranked))]
+            is_down = (parts * SIZING.down_weight < 1 - parts) | self._is_passage
+            down, up = chosen[is_down[chosen]], chosen[~is_down[chosen]]
+            floors = np.floor(values).astype(np.int64)
+            trial = choice.at_most(down, floors[down]).at_least(up, floors[up] + 1)
+            worst = solution.objective + float(self._worth[chosen] @ (1 - parts[chosen]))
+            found = self._solve(trial, 1, min(cutoff, worst) if len(down) else cutoff)
+            if found or not len(down):
+                choice, solution = trial, found
+                share = min(2 * share, SIZING.share_fixed_at_once)
+            elif len(chosen) > 1 and math.isinf(cutoff):
+                share /= 3
+            else:
+                choice = choice.at_least(chosen, floors[chosen] + 1)
+                solution = self._solve(choice, 1, cutoff)
         return None
 
     def _neighbourhood(self, counts: Ints) -> FacilityChoice | None:
@@ -181,26 +206,6 @@ class Sizing:
         choice = choice.at_least(freed, self._any_choice.lower[freed])
         choice = choice.at_most(freed, self._any_choice.upper[freed])
         return choice.at_most(taken, counts[taken] - 1)
-
-    def _branch(self, choice: FacilityChoice, cutoff: float) -> _Sized | None:
-        """Return whole facilities that cost less than `cutoff`, if a few nodes find some."""
-        stack, best, cost = [choice], None, self._problem.facilities.cost
-        for node in range(SIZING.max_nodes):
-            if not stack:
-                break
-            choice = stack.pop()
-            solution = self._solve(choice, 0 if node else SIZING.move_rounds, cutoff)
-            if not solution or solution.objective > cutoff * (1 + TOLERANCE):
-                continue
-            values = solution.facility_values
-            if not (parts := _fractions(values)).any():
-                best = _Sized(np.rint(values).astype(np.int64), cutoff := solution.objective)
-                continue
-            chosen = int(np.argmax(parts * (np.sqrt(cost) + TOLERANCE)))
-            below = math.floor(values[chosen])
-            children = [choice.at_most(chosen, below), choice.at_least(chosen, below + 1)]
-            stack += children if parts[chosen] > SIZING.round_up_from else children[::-1]
-        return best
 
     def _solve(
         self, choice: FacilityChoice, rounds: int, cutoff: float = math.inf
@@ -225,19 +230,10 @@ class Sizing:
                 break
         else:
             solution = master.relax()
-        if solution and solution.is_served:
-            self._used.update(dict.fromkeys(master.columns_in(solution)))
+        if solution and solution.is_served and solution.objective <= cutoff:
+            self.columns.update(dict.fromkeys(master.columns_in(solution)))
             return solution
         return None
-
-    def _rounded(self, solution: MasterSolution) -> list[Itinerary] | None:
-        """Round to whole lightpaths that take little of the reserve."""
-        resources = self._master.resources_at(solution)
-        links = resources.capacity.links
-        allowed = np.minimum(links, np.floor(links * (1 - self._reserve) + self._widest / 2))
-        within = resources.with_capacity(resources.capacity.with_links(allowed).values)
-        exactly = not self._reserve and self._master.rounded(solution, within)
-        return exactly or self._master.rounded(solution, within, greedily=True)
 
 
 def _fractions(values: Floats) -> Floats:

@@ -12,6 +12,7 @@ from tplan.engine.packed import PackedDesign
 from tplan.engine.task import DesignTask, Emit, Finished, Message, Shortage, StepTaken
 from tplan.model import Design, LineSystem, Link, Lit, Network, Spec
 from tplan.model.costs import price_list
+from tplan.model.line import SHORTAGE_OPENING
 from tplan.util.text import counted
 from tplan.verify import find_faults
 
@@ -50,8 +51,7 @@ def fully_lit(network: Network) -> Network:
     """Take every dark pair, and light every band that may be lit."""
 
     def everything(link: Link) -> Lit:
-        pairs = link.pairs + link.dark_fibers
-        bands = tuple((band, pairs - link.pairs_lit(band)) for band in link.dark_bands)
+        bands = tuple((band, link.lightable(band)) for band in link.dark_bands)
         return Lit(link.id, link.dark_fibers, bands)
 
     return network.with_lit(everything(link) for link in network.links if link.dark_bands)
@@ -92,7 +92,7 @@ def with_shortage(spec: Spec, design: Design, shortage: Sequence[Lit]) -> Design
     pairs = sum(each.pairs for each in shortage)
     places = " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
     advice = (
-        f"A plan was found with {counted(pairs, 'more fibre pair')}: {places}. "
+        f"{SHORTAGE_OPENING} {counted(pairs, 'more fibre pair')}: {places}. "
         f'Add {"it" if pairs == 1 else "them"} to "{_key(spec)}" there.'
     )
     return replace(design, reason=f"{design.reason} {advice}", shortage=tuple(shortage))

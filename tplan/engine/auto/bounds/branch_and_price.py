@@ -1,7 +1,8 @@
 """Raise the bound by branch and price on the facilities.
 
 It branches first on how many sites are paid for, and then on single facilities, by pseudo-costs and
-after reduced-cost fixing. With a line system the count comes last. A node's bound is always the Lagrangian bound at the master's duals.
+after reduced-cost fixing. With a line system the count comes last. A node's bound is always the
+Lagrangian bound at the master's duals.
 """
 
 import math
@@ -22,6 +23,7 @@ from tplan.engine.mip import TOLERANCE
 
 _PENALTY_GROWTH = 30
 _MAX_PENALTY = 1e9
+_CUT_ROUNDS = 5
 
 
 class _Branching(NamedTuple):
@@ -111,10 +113,13 @@ class Tree:
             node.bound = math.inf
             return None
         master.restrict(choice)
+        cut_rounds = 0
         while master.work < pause_at:
             if (solution := master.relax()) is None:
                 return None
-            if master.add_violated_rows(solution):
+            # Cuts can keep coming for long, and only pricing gives a bound.
+            is_due = self._has_line and (cut_rounds := cut_rounds + 1) % _CUT_ROUNDS == 0
+            if not is_due and master.add_violated_rows(solution):
                 continue
             prices = master.multipliers(solution)
             value = master.price(prices)
@@ -123,6 +128,8 @@ class Tree:
             if self._cost_step.reaches(node.bound, cutoff):
                 self._learn(node, max(node.bound, min(solution.objective, cutoff)))
                 return None
+            if is_due and master.add_violated_rows(solution):
+                continue
             may_rise = node.bound < self._round_up(solution.objective - TOLERANCE, choice)
             if may_rise or not solution.is_served:
                 worth = solution.demand_duals - TOLERANCE
@@ -183,7 +190,7 @@ class Tree:
     def _fix_by_reduced_cost(
         self, choice: FacilityChoice, value: LagrangianValue, values: Floats, cutoff: float
     ) -> FacilityChoice:
-        """Fix each facility for which one more or one fewer would lift the Lagrangian bound to `cutoff`."""
+        """Fix each facility of which one more or one fewer would lift the bound to `cutoff`."""
 
         def is_cut_off(part: FacilityChoice) -> bool:
             return self._cost_step.reaches(self._round_up(value.bound(part), choice), cutoff)

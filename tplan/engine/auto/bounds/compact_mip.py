@@ -252,7 +252,7 @@ class CompactMip:
         return pair
 
     def _add_resource_row(self, resource: int, use: dict[int, float]) -> None:
-        """Add the row of a rack, or of all a link's bands: a segment's channels may be in several."""
+        """Add the row of a rack, or of all a link's bands: a segment may have channels in each."""
         resources, (first_band, *others) = (
             self._problem.resources,
             self._problem.no_prices.indexes[1],
@@ -298,8 +298,8 @@ def has_strong_linking(problem: Problem) -> bool:
     """Say whether links are dark, and some best plan crosses none twice the same way in a chain.
 
     Of two segments that cross a link the same way, one can be joined to a part of the other, in one
-    direction or the other. That is shorter and no dearer, but it may move load and needs one measure
-    of reach.
+    direction or the other. That is shorter and no dearer, but it may move load, and needs one
+    measure of reach.
     """
     is_unlimited = not any(problem.grid.sizes) and not problem.finite_rack.any()
     return bool(problem.dark_links) and is_unlimited and problem.reach.is_km_alone

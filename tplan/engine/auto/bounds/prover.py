@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Iterable
 from functools import partial
 
 from tplan.engine.auto.bounds.branch_and_price import Tree
@@ -10,6 +11,7 @@ from tplan.engine.auto.bounds.subgradient import Subgradient
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.incumbent import SearchFinished
 from tplan.engine.auto.instance.cost_step import SolverScale
+from tplan.engine.auto.instance.itinerary import Itinerary
 from tplan.engine.auto.parameters import SCHEDULE
 from tplan.engine.auto.plan_builder import PlanBuilder
 from tplan.engine.auto.routing.master import MasterSolution, RestrictedMaster
@@ -28,6 +30,8 @@ class Prover:
         self._plans, self._incumbent = plans, plans.incumbent
         self.tree: Tree | None = None
         self._mip_is_too_large = False
+        self.suggested: Iterable[Itinerary] = ()
+        """Columns for the master to start with."""
 
     def work(self, effort: int) -> None:
         """Go on for an amount of the master's work that grows with `effort`."""
@@ -68,7 +72,7 @@ class Prover:
                     master.add_columns(chains.itineraries(chains.found, context.problem.arc))
             master.add_columns(self.tree.master.columns if self.tree else ())
             master.add_columns(each.itinerary for each in plans.partly_coloured or ())
-            master.add_columns(plans.itineraries)
+            master.add_columns([*plans.itineraries, *self.suggested])
             master.add_linking_rows(self._subgradient.binding_linking_rows())
             self.tree = Tree(context, master, self._incumbent.bound)
         return self.tree

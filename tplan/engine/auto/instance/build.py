@@ -55,7 +55,8 @@ def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Prob
         item.count * item.chain_count * max(option.spectrum_use for option in item.options)
         for item in commodities
     )
-    lighting = Lighting(spec, grid, money, most_load or 1) if may_grow else None
+    converts = np.isinf(rack) & (np.array(site_prices) + min(pair_prices) == 0)
+    lighting = Lighting(spec, topology, grid, money, most_load or 1, converts) if may_grow else None
     return Problem(
         spec=spec,
         name=name,

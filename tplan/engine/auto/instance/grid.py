@@ -7,7 +7,7 @@ slots is an int with a bit for each; a negative one is an infinite set.
 import copy
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -115,21 +115,26 @@ class Grid:
 
     @cached_property
     def transit_capacity(self) -> Floats:
-        """The slots that can pass through each node unregenerated, or inf if link rows imply it.
+        """Band × node: the slots that can pass unregenerated, or inf if link rows imply it.
 
         Passing takes the same slot on two links. So of three fibres one is always left over, and a
         band that only one link has does not pass at all.
         """
-        capacity = np.full(len(self._topology.nodes), np.inf)
+        capacity = np.full((len(self.bands), len(self._topology.nodes)), np.inf)
+        for band, node, rooms in self.rooms_at_nodes():
+            free, own = rooms.sum(axis=0), rooms.sum(axis=1)
+            passing = np.minimum(free // 2, free - rooms.max(axis=0)).sum()
+            if passing < min(own.sum() / 2, own.sum() - own.max()):
+                capacity[band, node] = passing
+        return capacity
+
+    def rooms_at_nodes(self) -> Iterator[tuple[int, int, Ints]]:
+        """Yield each band, each node between links with limits, and their room by link and slot."""
         for node, exits in enumerate(self._topology.exits):
             sizes = [self.sizes[link] for _, link in exits]
             if len(exits) >= 2 and None not in sizes:
                 rooms = np.array([self.room(link, max(filter(None, sizes))) for _, link in exits])
-                free, own = rooms.sum(axis=0), rooms.sum(axis=1)
-                passing = np.minimum(free // 2, free - rooms.max(axis=0)).sum()
-                if passing < min(own.sum() / 2, own.sum() - own.max()):
-                    capacity[node] = passing
-        return capacity
+                yield from ((band, node, rooms[:, slots]) for band, slots in enumerate(self.bands))
 
     def _fillable(self, room: Ints) -> int:
         """Count the slots that channels can fill: not gaps that are too narrow, nor odd ends."""

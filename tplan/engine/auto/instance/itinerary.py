@@ -59,6 +59,10 @@ class Arc(NamedTuple):
     band: int = 0
     """Whose capacity it counts against in the master. Its slots may still lie in another."""
 
+    @property
+    def unrouted(self) -> "Arc":
+        return Arc(self.start, self.end, self.option, ())
+
 
 Arcs = tuple[Arc, ...]
 
@@ -79,7 +83,7 @@ class Itinerary(NamedTuple):
 
     def without_routes(self) -> "Itinerary":
         """Keep only the stops and options, to compare itineraries by."""
-        chains = (tuple(arc._replace(route=()) for arc in chain) for chain in self.chains)
+        chains = (tuple(arc.unrouted for arc in chain) for chain in self.chains)
         return self._replace(chains=tuple(chains))
 
     def regenerations(self) -> list[tuple[int, int, int]]:

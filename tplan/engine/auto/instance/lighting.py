@@ -1,6 +1,9 @@
 """Tabulate what may be lit, as facilities: each band of each link, and the dark pairs it takes.
 
 A *lighting* is a band × link array: on how many more pairs each band is lit.
+
+It takes two more pairs at a node for each slot to pass through it once more. That is not linear, so
+it is a free facility too: a *passage*, which rows tie to the bands that are lit around its node.
 """
 
 from collections import defaultdict
@@ -9,7 +12,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from tplan.engine.auto.graph.arrays import Floats, Ints
+from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
+from tplan.engine.auto.graph.topology import Topology
 from tplan.engine.auto.instance.facilities import Facility
 from tplan.engine.auto.instance.grid import Grid
 from tplan.engine.auto.instance.itinerary import Arc
@@ -21,18 +25,26 @@ from tplan.model.costs import Item, exact, line_entries, price_list
 def lightable(spec: Spec) -> Ints:
     """Return the fullest lighting that the spec allows."""
     links, bands = spec.network.links, spec.network.cost_factors
-    most = [
-        [(e.pairs + e.dark_fibers - e.pairs_lit(band)) * (band in e.dark_bands) for e in links]
-        for band in bands
-    ]
+    most = [[link.lightable(band) for link in links] for band in bands]
     return np.array(most, dtype=np.int64).reshape(len(bands), len(links))
 
 
 class Lighting:
     """The facilities of the line system, and conversions between their counts and a lighting."""
 
-    def __init__(self, spec: Spec, grid: Grid, money: Fraction, most_load: int) -> None:
-        """List the facilities. No plan needs more than `most_load` slots on one link."""
+    def __init__(
+        self,
+        spec: Spec,
+        topology: Topology,
+        grid: Grid,
+        money: Fraction,
+        most_load: int,
+        converts: Flags,
+    ) -> None:
+        """List the facilities. No plan needs more than `most_load` slots on one link.
+
+        Transit is left out at the nodes where a free regeneration `converts` a channel.
+        """
         network, prices = spec.network, price_list(spec)
         self._links, self._bands, self._grid = network.links, list(network.cost_factors), grid
         self.most, first = lightable(spec), len(network.nodes)
@@ -42,8 +54,8 @@ class Lighting:
         """Band × link: the pairs in use that lack the band."""
         self.slots: Floats = np.minimum(grid.capacity_of_a_pair, most_load)
         self.rows: list[Facility] = []
-        self.link_of: list[int] = []
-        """For each of the `rows`."""
+        self.ends: list[tuple[int, int]] = []
+        """The nodes that each of the `rows` stands at."""
         self.band_facility = np.full(self.most.shape, -1)
         self.pair_facility = np.full(len(self._links), -1)
         """-1 where no pair is dark, or a pair and its one band are bought as one facility."""
@@ -61,9 +73,46 @@ class Lighting:
                 self.pair_facility[index] = first + len(self.rows)
                 price = exact(prices[Item("fibre", link.id)])
                 self.rows.append(Facility(price, {}, link.dark_fibers))
-            self.link_of += [index] * (len(self.rows) - len(self.link_of))
+            self.ends += [topology.ends[index]] * (len(self.rows) - len(self.ends))
+        self.base_transit = grid.transit_capacity.copy()
+        self.passages: dict[int, tuple[list[int], int]] = {}
+        """For each, the facilities that light its band around it, and 1 if a pair is left over."""
+        self._add_passages(topology, converts)
         # The last entry stands for the facility -1.
         self._cost = np.array([0] * first + [row.price / money for row in self.rows] + [0], float)
+
+    def _add_passages(self, topology: Topology, converts: Flags) -> None:
+        size = len(topology.nodes)
+        for band, node, rooms in self._grid.rooms_at_nodes():
+            links = [link for _, link in topology.exits[node] if self.most[band, link]]
+            free = rooms.sum(axis=0)
+            if links:
+                self.base_transit[band, node] = np.inf
+            # Between two links, their own rows imply the limit.
+            if links and len(rooms) > 2 and not converts[node]:
+                self.base_transit[band, node] = (free // 2).sum()
+                odd, around = int((free % 2).any()), self.band_facility[band, links].tolist()
+                self.passages[size + len(self.rows)] = around, odd
+                # The resources of transit follow those of the links.
+                adds = {size + self.most.size + band * size + node: float(len(free))}
+                most = (odd + int(self.most[band, links].sum())) // 2
+                self.rows.append(Facility(Fraction(), adds, most))
+                self.ends.append((node, node))
+
+    def passage_rows(self) -> Iterator[tuple[dict[int, float], float]]:
+        """Yield the rows that tie each passage to its bands, in the form of `pair_rows`."""
+        for passage, (around, odd) in self.passages.items():
+            yield dict.fromkeys(around, 1.0) | {passage: -2}, -odd
+            if odd:
+                yield dict.fromkeys(around, 1.0) | {passage: -1}, 0
+
+    def with_passages(self, values: Floats) -> Floats:
+        """Raise each passage's value to the whole number that its bands allow, as that is free."""
+        raised, listed = values.copy(), values.tolist()
+        for passage, (around, odd) in self.passages.items():
+            allowed = (odd + sum(listed[band] for band in around) + 1e-7) // 2
+            raised[passage] = max(listed[passage], allowed)
+        return raised
 
     def facilities_on(self, link: int) -> list[int]:
         """List the facilities that light a band of this link."""

@@ -65,11 +65,7 @@ class Problem:
     def resources(self) -> Resources:
         """The capacity that there is with no facility open."""
         racks = np.where(self.finite_rack > 0, 0, np.inf)
-        # Transit is not linear in what is lit, so it is left out wherever that may grow.
-        transit = self.grid.transit_capacity
-        if self.lighting:
-            may_grow = np.array(self.topology.ends)[self.lighting.most.any(axis=0)]
-            transit = np.where(np.isin(np.arange(self.size), may_grow), np.inf, transit)
+        transit = self.lighting.base_transit if self.lighting else self.grid.transit_capacity
         capacity = ResourceVector.of(racks, self.grid.link_capacity, transit)
         return Resources(self.topology, capacity)
 

@@ -1,7 +1,8 @@
 """Define the resources: what lightpaths use up, with one capacity row for each.
 
 There are three kinds. A node's rack holds regenerating transponders, in *rack places*. A link holds
-slots, in each of the grid's bands. A node's *transit* is the slots that can pass through it unregenerated.
+slots. A node's *transit* is the slots that can pass through it unregenerated. The last two count
+each of the grid's bands apart.
 """
 
 from collections import Counter
@@ -25,7 +26,8 @@ class ResourceVector:
 
     @staticmethod
     def of(racks: Floats, links: Floats, transits: Floats) -> "ResourceVector":
-        values = np.concatenate([racks, links.ravel(), transits], dtype=float)
+        transits = np.broadcast_to(transits, (len(links), len(racks)))
+        values = np.concatenate([racks, links.ravel(), transits.ravel()], dtype=float)
         return ResourceVector(values, len(racks), len(links))
 
     def holding(self, values: Floats) -> "ResourceVector":
@@ -47,11 +49,12 @@ class ResourceVector:
     @property
     def links(self) -> Floats:
         """Band × link."""
-        return self.values[self.nodes : -self.nodes].reshape(self.bands, -1)
+        return self.values[self.nodes : -self.nodes * self.bands].reshape(self.bands, -1)
 
     @property
     def transits(self) -> Floats:
-        return self.values[-self.nodes :]
+        """Band × node."""
+        return self.values[-self.nodes * self.bands :].reshape(self.bands, -1)
 
     @property
     def spectrum(self) -> Floats:
@@ -59,11 +62,11 @@ class ResourceVector:
         return self.values[self.nodes :]
 
     @cached_property
-    def indexes(self) -> tuple[list[int], list[list[int]], list[int]]:
-        """The position in `values` of each rack, of each band's links and of each transit."""
+    def indexes(self) -> tuple[list[int], list[list[int]], list[list[int]]]:
+        """The position in `values` of each rack, and by band of each link and each transit."""
         order = self.holding(np.arange(len(self.values), dtype=float))
         racks, links, transits = order.racks, order.links, order.transits
-        return list(map(int, racks)), links.astype(int).tolist(), list(map(int, transits))
+        return list(map(int, racks)), links.astype(int).tolist(), transits.astype(int).tolist()
 
 
 class Resources:
@@ -92,5 +95,5 @@ class Resources:
             for link in arc.route:
                 used[links[arc.band][link]] += arc.option.spectrum_use
             for node in self._topology.nodes_along(arc.start, arc.route)[1:-1]:
-                used[transits[node]] += arc.option.spectrum_use
+                used[transits[arc.band][node]] += arc.option.spectrum_use
         return {resource: amount for resource, amount in used.items() if resource in self.limits}

@@ -169,8 +169,9 @@ def explore(request: Request, labels: Labels, side: int, banned: Ints, ceiling: 
                 _push(request, labels, side, step, (launch, km), ceiling)
         if label >= 0:
             option = whole[label, OPTION]
-            slots, link_prices = options[option, 2], request.link_prices[int(options[option, 4])]
-            price += slots * request.transit_prices[node] if under_way else 0.0
+            slots, band = options[option, 2], int(options[option, 4])
+            link_prices = request.link_prices[band]
+            price += slots * request.transit_prices[band, node] if under_way else 0.0
             for way in exits:
                 other, link = request.exit_nodes[way], request.exit_links[way]
                 if other != request.source and not banned[link]:

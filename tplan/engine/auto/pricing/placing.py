@@ -182,7 +182,7 @@ def _list_positions(
         for index in range(1, count + 1):
             for position in range(work.positions[index - 1] + 1, work.positions[index] + 1):
                 work.tolls[index, band, 0] = toll + prices.links[band, walks.links[position]]
-                toll = work.tolls[index, band, 0] + prices.transits[walks.nodes[position]]
+                toll = work.tolls[index, band, 0] + prices.transits[band, walks.nodes[position]]
             work.tolls[index, band, 1] = toll
     return count
 

@@ -28,7 +28,7 @@ class PricedRoutes:
         firsts = range(0, problem.size, SIZES.sources_at_once)
         for band, first in product(range(prices.bands), firsts):
             clock.check()
-            tolls = prices.links[band], prices.transits
+            tolls = prices.links[band], prices.transits[band]
             sources = range(first, min(first + SIZES.sources_at_once, problem.size))
             trees = route_trees(*network, sources, tolls, len(arcs.heads) / problem.size)
             own = slice(arcs.firsts[first], arcs.firsts[sources.stop])
@@ -55,12 +55,12 @@ class PricedRoutes:
         route = self._labels.route(self._last_label.item(*cell))
         return Arc(start, end, option, route, self._band.item(*cell))
 
-    def routes(self, starts: Ints, ends: Ints, reach_numbers: Ints) -> Ints:
-        """Return a row for each segment: its links from its end back to its start, and then -1."""
+    def routes(self, starts: Ints, ends: Ints, reach_numbers: Ints) -> tuple[Ints, Ints]:
+        """Return each segment's band, and a row of its links from end to start, and then -1."""
         indexes = self._problem.within_reach.indexes_of(starts, ends)
         rows = np.searchsorted(self._numbers, reach_numbers)
         labels, columns = self._last_label[rows, indexes], []
         while ((links := self._labels.link[labels]) >= 0).any():
             columns.append(links)
             labels = np.where(links >= 0, self._labels.parent[labels], labels)
-        return np.column_stack(columns)
+        return self._band[rows, indexes].astype(np.intp), np.column_stack(columns)

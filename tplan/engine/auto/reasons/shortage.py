@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -146,7 +147,7 @@ def _closest_attempt(context: Context) -> str | None:
     resources = problem.resources.with_capacity(most.with_links(most.links.sum(axis=0)).values)
     used = sum((Counter(resources.used_by(itinerary)) for itinerary in attempt), Counter[int]())
     # The model has no rows for transit.
-    over = {r for r in used if used[r] > resources.limits[r]} - {*resources.capacity.indexes[2]}
+    over = {r for r in used if used[r] > resources.limits[r]} - {*chain(*most.indexes[2])}
     marks = np.isin(np.arange(len(resources.capacity.values)), list(over)).astype(float)
     nodes, links, _ = _nonzero(resources.capacity.holding(marks))
     culprits = [f"the rack of {nodes_named(problem, nodes)}"] * bool(nodes)
@@ -161,7 +162,7 @@ def _closest_attempt(context: Context) -> str | None:
 
 def _nonzero(vector: ResourceVector) -> list[list[int]]:
     """List the racks, the links and the transits whose numbers are not zero."""
-    parts = vector.racks, vector.links.any(axis=0), vector.transits
+    parts = vector.racks, vector.links.any(axis=0), vector.transits.any(axis=0)
     return [np.flatnonzero(part).tolist() for part in parts]
 
 

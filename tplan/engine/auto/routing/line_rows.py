@@ -30,6 +30,7 @@ class LineRows:
         self._rows: dict[tuple[frozenset[tuple[int, float]], float], int] = {}
         self._entries: list[tuple[int, int, float]] = []
         self._add(lighting.pair_rows())
+        self._add(lighting.passage_rows())
         directions = {}
         for link in set(problem.dark_links) - problem.reach.unusable_links:
             if bands := dict.fromkeys(lighting.facilities_on(link), 1.0):

@@ -38,6 +38,7 @@ from tplan.engine.mip import TOLERANCE
 
 _MAX_PRICING_ROUNDS = 200
 _WORK_OF_A_SEARCH = 2
+_WORK_OF_A_CUT = 4
 
 LinkingRow = tuple[int, int]
 """A row owner (see `Problem.row_owner`) and a facility."""
@@ -124,7 +125,7 @@ class RestrictedMaster:
         for resource, base in self._resources.limits.items():
             tiers = dict.fromkeys(self._tiers.get(resource, ()), 1.0)
             supply = self._facilities.supplying(resource) | tiers
-            share = usable if resource in links else 1
+            share = usable if resource >= problem.size else 1
             terms = {variable: -amount * share for variable, amount in supply.items()}
             row = program.add_row(terms or {self._paid_count: 0}, "<", 0 if tiers else base * share)
             self._resource_row[resource] = row
@@ -206,15 +207,19 @@ class RestrictedMaster:
         clock = self._context.clock
         clock.check()
         self.work += len(self.columns) + len(self._linking_row) + len(self._demand_row)
+        self.work += _WORK_OF_A_CUT * len(self._line_rows or ())
         result = self._program.relax(clock.seconds_left())
         clock.check()
         if result.ending != "optimal":
             return None
         demand_duals = np.full(len(self._has_row), -np.inf)
         demand_duals[self._has_row] = result.duals[list(self._demand_row.values())]
+        counts = result.values[: len(self._facilities)]
+        if lighting := self._problem.lighting:
+            counts = np.minimum(lighting.with_passages(counts), self._choice.upper)
         return MasterSolution(
             objective=result.objective + self._constant,
-            facility_values=result.values[: len(self._facilities)],
+            facility_values=counts,
             flows=result.values[len(result.values) - len(self.columns) :],
             is_served=bool(result.values[self._artificials].sum() < TOLERANCE),
             values=result.values,
@@ -254,10 +259,10 @@ class RestrictedMaster:
         owners, nodes = rows.reshape(-1, 2)[priced].T
         closed = self._choice.closed[: self._problem.size]
         found = Multipliers(prices.holding(values), closed, owners, nodes, stop_prices[priced])
-        if self._line_rows is None:
-            return found
-        credits, worth = self._line_rows.priced(solution.duals)
-        return self._with_dark_bands_priced(replace(found, cut_credits=credits, cut_worth=worth))
+        if self._line_rows is not None:
+            credits, worth = self._line_rows.priced(solution.duals)
+            found = replace(found, cut_credits=credits, cut_worth=worth)
+        return self._with_dark_bands_priced(found) if self.with_spectrum else found
 
     def _with_dark_bands_priced(self, prices: Multipliers) -> Multipliers:
         """Choose high duals for the bands without capacity, so that few columns try them in vain.
@@ -266,14 +271,15 @@ class RestrictedMaster:
         leaves them unlit. Branch and price wants their reduced costs for fixing.
         """
         problem, lighting = self._problem, self._problem.lighting
-        assert lighting
-        facility, is_empty = lighting.band_facility, problem.grid.link_capacity == 0
-        is_closed = (facility < 0) | self._choice.closed[facility]
-        rise = np.zeros_like(lighting.slots)
-        if self._is_fixed:
-            spare = prices.reduced_costs(problem).clip(0) * ~self._choice.opened
-            rise = spare[facility] / lighting.slots
-        rise[is_closed] = self.penalty * ((facility >= 0) | self._is_fixed)[is_closed]
+        is_empty = problem.grid.link_capacity == 0
+        rise = np.full(is_empty.shape, self.penalty * self._is_fixed)
+        if lighting:
+            facility = lighting.band_facility
+            spare = prices.reduced_costs(problem).clip(0) * ~self._choice.opened * self._is_fixed
+            own = np.where(
+                self._choice.closed[facility], self.penalty, spare[facility] / lighting.slots
+            )
+            rise = np.where(facility < 0, rise, own)
         return prices.charging(
             prices.resources.with_links(prices.resources.links + rise * is_empty)
         )

@@ -16,7 +16,6 @@ from tplan.engine.auto.graph.arrays import Floats
 from tplan.engine.auto.graph.topology import Route
 from tplan.engine.auto.instance.itinerary import Arc, Commodity, Itinerary, SegmentOption
 from tplan.engine.auto.instance.problem import Problem
-from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.auto.parameters import PACKING
 from tplan.engine.auto.pricing.priced_routes import PricedRoutes
 
@@ -28,12 +27,14 @@ class Candidates:
     of_segment: list[tuple[Arc, ...]]
     """In the order of the itineraries' arcs. The first is the arc itself."""
     scarcity: Floats
-    """For each link, from 0 to 1, how much its spectrum is in demand."""
+    """Band × link: from 0 to 1, how much the spectrum is in demand."""
 
     @staticmethod
     def none(problem: Problem, itineraries: Sequence[Itinerary]) -> "Candidates":
-        own: list[tuple[Arc, ...]] = [(arc,) for itinerary in itineraries for arc in itinerary.arcs]
-        return Candidates(own, np.zeros(len(problem.topology.links)))
+        """Keep each segment's route. Its band is still free."""
+        arcs, bands = [a for each in itineraries for a in each.arcs], len(problem.grid.bands)
+        own = [(a, *(a._replace(band=b) for b in range(bands) if b != a.band)) for a in arcs]
+        return Candidates(own, np.zeros_like(problem.no_prices.links))
 
 
 def find_candidates(context: Context, itineraries: Sequence[Itinerary]) -> Candidates:
@@ -42,17 +43,17 @@ def find_candidates(context: Context, itineraries: Sequence[Itinerary]) -> Candi
     for itinerary in itineraries:
         options = problem.commodities[itinerary.commodity].options
         for arc in itinerary.arcs:
-            demand[arc._replace(route=())] += arc.option.spectrum_use
+            demand[arc.unrouted] += arc.option.spectrum_use
             demand.update(dict.fromkeys(_stand_ins(problem, arc, options), 0))
     routes, scarcity = _balanced_routes(context, demand)
     link_prices = (PACKING.bias + PACKING.scarcity_bias * scarcity).tolist()
 
     @cache
     def best_for(arc: Arc, options: tuple[SegmentOption, ...]) -> tuple[Arc, ...]:
-        kinds = [arc._replace(route=()), *_stand_ins(problem, arc, options)]
-        found = {route: kind for kind in sorted(kinds, key=_widest_first) for route in routes[kind]}
-        others = [kind._replace(route=route) for route, kind in found.items()]
-        others.sort(key=lambda a: a.option.width * sum(map(link_prices.__getitem__, a.route)))
+        kinds = [arc.unrouted, *_stand_ins(problem, arc, options)]
+        found = {way: kind for kind in sorted(kinds, key=_widest_first) for way in routes[kind]}
+        others = [kind._replace(route=way, band=band) for (band, way), kind in found.items()]
+        others.sort(key=lambda a: a.option.width * sum(link_prices[a.band][e] for e in a.route))
         return tuple(dict.fromkeys([arc, *others[: PACKING.routes_per_segment]]))
 
     of_segment = []
@@ -108,40 +109,40 @@ def _keep_apart(
 
 def _balanced_routes(
     context: Context, demand: Counter[Arc]
-) -> tuple[dict[Arc, list[Route]], Floats]:
-    """Run the Frank-Wolfe method. Return each segment's routes and each link's scarcity."""
+) -> tuple[dict[Arc, list[tuple[int, Route]]], Floats]:
+    """Run the Frank-Wolfe method. Return each segment's bands and routes, and the scarcity."""
     problem, arcs = context.problem, list(demand)
-    capacity = problem.grid.link_capacity.sum(axis=0)
+    capacity = problem.grid.link_capacity
     is_closed, capacity = capacity == 0, np.maximum(capacity, 0.5)
     starts, ends = np.array([(arc.start, arc.end) for arc in arcs]).T
     reaches = np.array([arc.option.reach.number for arc in arcs])
     slots = np.array(list(demand.values()))
     # A sum of random numbers, one for each link and segment, tells routes apart. Link -1 pads.
-    link_tags = np.append(context.rng.integers(2**50, size=len(capacity)), 0)
+    link_tags = np.append(context.rng.integers(2**50, size=capacity.size), 0)
     arc_tags, seen = context.rng.integers(2**50, size=len(arcs)), np.empty(0, dtype=np.int64)
-    routes: dict[Arc, list[Route]] = {arc: [] for arc in arcs}
-    fill, scarcity, stalled = np.zeros(len(capacity)), np.zeros(len(capacity)), 0
+    routes: dict[Arc, list[tuple[int, Route]]] = {arc: [] for arc in arcs}
+    fill, scarcity, stalled = np.zeros_like(capacity), np.zeros_like(capacity), 0
     for step in range(PACKING.balancing_steps):
         steepness = PACKING.steepness * (step + 1) / PACKING.balancing_steps
         pressure = np.exp(steepness * (fill / (fill.max() or 1) - 1))
         prices = (pressure + PACKING.price_of_an_empty_link) * context.rng.uniform(
-            0.3, 1, len(fill)
+            0.3, 1, fill.shape
         )
-        prices[is_closed] = len(prices)
-        nodes = np.zeros(problem.size)
-        priced = PricedRoutes(problem, ResourceVector.of(nodes, prices[None], nodes), context.clock)
-        found = priced.routes(starts, ends, reaches)
-        load = np.bincount(found.ravel() + 1, np.repeat(slots, found.shape[1]), len(fill) + 1)
+        prices[is_closed] = prices.size
+        priced = PricedRoutes(problem, problem.no_prices.with_links(prices), context.clock)
+        bands, found = priced.routes(starts, ends, reaches)
+        cells = np.where(found < 0, -1, found + bands[:, None] * fill.shape[1])
+        load = np.bincount(cells.ravel() + 1, np.repeat(slots, found.shape[1]), fill.size + 1)
         share = 2 / (step + 2)
-        fill += share * (load[1:] / capacity - fill)
+        fill += share * (load[1:].reshape(fill.shape) / capacity - fill)
         scarcity += share * (pressure - scarcity)
-        tags = link_tags[found].sum(axis=1) + arc_tags
+        tags = link_tags[cells].sum(axis=1) + arc_tags
         new = np.flatnonzero(~np.isin(tags, seen))
         seen = np.append(seen, tags[new])
         lengths = (found[new] >= 0).sum(axis=1).tolist()
         for index, links, length in zip(new.tolist(), found[new].tolist(), lengths, strict=True):
             if length:
-                routes[arcs[index]].append(tuple(links[length - 1 :: -1]))
+                routes[arcs[index]].append((bands.item(index), tuple(links[length - 1 :: -1])))
         if (stalled := 0 if len(new) else stalled + 1) == PACKING.route_stall_limit:
             break
     return routes, scarcity / scarcity.max()

@@ -45,7 +45,7 @@ def colour(
 
 
 def packing_like(
-    context: Context, itineraries: Sequence[Itinerary], earlier: Sequence[Placement]
+    context: Context, itineraries: Sequence[Itinerary], earlier: Sequence[Placement], aligned: bool
 ) -> SpectrumPacking:
     """Start a packing from an earlier one, keeping the slots of the lightpaths that recur."""
     alike: defaultdict[Itinerary, list[Placement]] = defaultdict(list)
@@ -56,7 +56,7 @@ def packing_like(
         kept = found.pop() if (found := alike[itinerary.without_routes()]) else None
         started.append(kept.itinerary if kept else itinerary)
         colours += kept.colours if kept else [None] * len(itinerary.arcs)
-    return SpectrumPacking(context, started, colours, find_candidates(context, started))
+    return SpectrumPacking(context, started, colours, find_candidates(context, started), aligned)
 
 
 def packed_low(context: Context, placements: list[Placement]) -> list[Placement]:

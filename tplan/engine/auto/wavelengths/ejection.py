@@ -32,6 +32,10 @@ class Choices(NamedTuple):
     link_firsts: Ints
     links: Ints
     width: Ints
+    band_edges: Ints
+    """The lowest slot that a candidate may take, and the one above its highest."""
+    stride: Ints
+    """A channel begins a multiple of this above its band's edge: 1, or its width."""
     bias: Ints
     """The fixed price of one channel on a candidate, paid even where it ejects nothing."""
     channel_firsts: Ints
@@ -128,8 +132,9 @@ def _best_candidate(
                 break
             if price == BLOCKED:
                 continue
-            first, width = _find(starts, least), choices.width[candidate]
-            starts[max(first - width + 1, 0) : first + width] = BLOCKED
+            first = _find(starts, least)
+            span = choices.width[candidate] // choices.stride[candidate]
+            starts[max(first - span + 1, 0) : first + span] = BLOCKED
         if total < lowest:
             best, lowest = candidate, total
     return int(best)
@@ -141,16 +146,17 @@ def _insert(
 ) -> None:
     """Give each channel of the segment its cheapest slots, and eject their occupants."""
     first, last = choices.channel_firsts[segment], choices.channel_firsts[segment + 1]
-    weight = state.weight[segment]
+    weight, candidate = state.weight[segment], state.candidate[segment]
+    lowest, stride = choices.band_edges[candidate, 0], choices.stride[candidate]
     for channel in range(first, last):
-        starts = windows[: _price_windows(choices, state, state.candidate[segment], sums, windows)]
+        starts = windows[: _price_windows(choices, state, candidate, sums, windows)]
         least = _least(starts)
         if least >= BLOCKED:
             _make_wait(state, segment)
             break
         # Until its last channel is lit, the segment must not eject itself.
         state.weight[segment] = BLOCKED
-        _light(choices, state, channel, _find(starts, least))
+        _light(choices, state, channel, lowest + stride * _find(starts, least))
     state.weight[segment] = weight
     for channel in range(first, last):
         _reprice(choices, state, channel, state.slot[channel])
@@ -160,15 +166,23 @@ def _insert(
 def _price_windows(
     choices: Choices, state: EjectionState, candidate: int, sums: Ints, windows: Ints
 ) -> int:
-    """Put in `windows` the price of a channel at each slot, and say at how many it could begin."""
-    width = choices.width[candidate]
-    totals = windows if width == 1 else sums
+    """Put in `windows` the price of a channel at each start in its band. Return their number."""
+    width, low = choices.width[candidate], choices.band_edges[candidate, 0]
+    size = max(min(choices.band_edges[candidate, 1], len(sums)) - low, 0)
+    totals = (windows if width == 1 else sums)[:size]
     totals[:] = 0
     for entry in range(choices.link_firsts[candidate], choices.link_firsts[candidate + 1]):
-        _add(totals, state.price[choices.links[entry]])
-    count = max(len(sums) - width + 1, 0)
-    if width > 1:
-        windows[:] = 0
+        _add(totals, state.price[choices.links[entry], low:])
+    count = max(size - width + 1, 0)
+    if choices.stride[candidate] > 1:
+        count = size // width
+        for start in range(count):
+            total = 0
+            for slot in range(start * width, (start + 1) * width):
+                total += int(sums[slot])
+            windows[start] = min(total, BLOCKED)
+    elif width > 1:
+        windows[:count] = 0
         for offset in range(width):
             _add(windows[:count], sums[offset:])
     return int(count)

@@ -31,11 +31,16 @@ class SpectrumPacking:
         itineraries: Sequence[Itinerary],
         colours: Sequence[Colours | None],
         candidates: Candidates,
+        aligned: bool = False,
     ) -> None:
-        """Start from `colours`, which has valid slots or None for each arc of the itineraries."""
+        """Start from `colours`, which has valid slots or None for each arc of the itineraries.
+
+        `aligned` channels begin at multiples of their width. That rules out some packings, but one
+        then ejects fewer others and leaves no slivers, which pays where many links are nearly full.
+        """
         self._clock, self._itineraries = context.clock, itineraries
         grid, arcs = context.problem.grid, [arc for each in itineraries for arc in each.arcs]
-        self._arcs, self._choices = _choices(grid, candidates)
+        self._arcs, self._choices = _choices(grid, candidates, aligned)
         self.top = _top(grid, arcs, colours)
         """Only the slots below this are used."""
         room = np.array([grid.room(link, self.top) for link in range(len(grid.sizes))])
@@ -122,7 +127,7 @@ class SpectrumPacking:
         return search(self._choices, self._state, self.top, moves, noise, goal, is_lit)
 
 
-def _choices(grid: Grid, candidates: Candidates) -> tuple[list[Arc], Choices]:
+def _choices(grid: Grid, candidates: Candidates, aligned: bool) -> tuple[list[Arc], Choices]:
     """List every candidate once, and build the arrays that index them."""
     arcs: list[Arc] = []
     first_of: dict[int, int] = {}
@@ -134,6 +139,9 @@ def _choices(grid: Grid, candidates: Candidates) -> tuple[list[Arc], Choices]:
     link_firsts, links = _firsts([len(a.route) for a in arcs]), [e for a in arcs for e in a.route]
     widths = _ints([arc.option.width for arc in arcs])
     link_prices = _UNIT * (PACKING.bias + PACKING.scarcity_bias * candidates.scarcity)
+    bands = _ints([arc.band for arc in arcs])
+    paid = link_prices[np.repeat(bands, np.diff(link_firsts)), links]
+    edges = _ints([(band.start, band.stop or BLOCKED) for band in grid.bands])
     carriers = [own[0].option.carriers for own in candidates.of_segment]
     # A link needs no more lanes than there are channels that could cross it.
     shared = np.diff([*first_of.values(), len(arcs)])
@@ -145,7 +153,9 @@ def _choices(grid: Grid, candidates: Candidates) -> tuple[list[Arc], Choices]:
         link_firsts=link_firsts,
         links=_ints(links),
         width=widths,
-        bias=_ints(widths * np.add.reduceat(link_prices[links], link_firsts[:-1])),
+        band_edges=edges[bands],
+        stride=widths if aligned else np.ones_like(widths),
+        bias=_ints(widths * np.add.reduceat(paid, link_firsts[:-1])),
         channel_firsts=_firsts(carriers),
         segment_of=_ints(np.repeat(np.arange(len(carriers)), carriers)),
         lane_firsts=_firsts(np.maximum(np.minimum(users, grid.fibers), 1).tolist()),
