@@ -10,9 +10,9 @@ def test_gnpy_lines_become_links_of_their_longer_direction(imported):
     result = imported(json.dumps(samples.gnpy_topology()))
     assert result.spec["network"] == {
         "nodes": ["Västerås", "r2"],
-        "links": [{"from": "Västerås", "to": "r2", "km": 100.5}],
+        "links": [{"from": "Västerås", "to": "r2", "km": 100.5, "amplifiers": 1}],
     }
-    assert result.demands == "full-mesh"
+    assert (result.spec["line"], result.demands) == ({}, "full-mesh")
     assert all(word in result.said for word in ("two directions", "full mesh", "starter catalogue"))
 
 

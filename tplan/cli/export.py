@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from tplan.util.files import check_writable, write_whole
 from tplan.util.text import counted, printable, quoted, quoted_list
 
 if TYPE_CHECKING:
-    from tplan.model import Design, Plan
+    from tplan.model import Design, Lit, Plan
 
 
 def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -39,6 +40,7 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
 
 def run(args: argparse.Namespace) -> int:
     from tplan.formats.plan.file import load_plan
+    from tplan.importers.common.messages import listed
     from tplan.physical.export.batches import batches_of
     from tplan.physical.export.channels import channels_of
     from tplan.physical.export.given_network import on_topology
@@ -47,7 +49,12 @@ def run(args: argparse.Namespace) -> int:
 
     plan = load_plan(args.plan)
     spec, design = plan.spec, _chosen(plan, args.design, args.plan)
+    spec = replace(spec, network=spec.network.with_lit(design.lit))
     notes: list[str] = []
+    if design.lit:
+        notes.append(
+            f"The requests need what the design lights: {listed(map(_named, design.lit))}."
+        )
     channels = channels_of(spec, design, notes)
     if not channels:
         raise TplanError(f"{args.plan}: the design {quoted(design.name)} has no channel to export")
@@ -88,6 +95,11 @@ def run(args: argparse.Namespace) -> int:
     ]
     print("\n".join(map(printable, lines)))
     return 0
+
+
+def _named(lit: Lit) -> str:
+    bands = [f"band {band} on {counted(count, 'pair')}" for band, count in lit.bands if band]
+    return f"{lit.link} ({', '.join(bands) or counted(lit.pairs, 'pair')})"
 
 
 def _chosen(plan: Plan, name: str | None, path: Path) -> Design:

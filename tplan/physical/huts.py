@@ -63,6 +63,10 @@ def _is_only(site: Element, line: Line) -> bool:
     return sum(element.city == site.city for _, _, element in _sites(line)) == 1
 
 
+def amplifiers_on(out: Line, back: Line) -> int:
+    return max(len(list(_sites(line))) for line in (out, back))
+
+
 def _sites(line: Line) -> Iterator[tuple[int, float, Element]]:
     """GNPy amplifies between two fibres even where the file has no amplifier."""
     fibres = [at for at, element in enumerate(line.elements) if element.kind in FIBRES]
@@ -146,8 +150,15 @@ def _split_link(
     return [
         {"id": _section_id(link.id, n, len(stops)), "from": a, "to": b, "km": tidy(km, 3)}
         | deepcopy(rest)
+        | _shares(rest, km / sum(lengths))
         for n, ((a, b), km) in enumerate(sections, 1)
     ]
+
+
+def _shares(entry: Mapping[str, Any], share: float) -> dict[str, float]:
+    """Give a section its share of the price of a pair. Its amplifiers now stand at nodes."""
+    shares = {"amplifiers": 0, "fiber_cost": tidy(entry.get("fiber_cost", 0) * share, 2)}
+    return {key: value for key, value in shares.items() if key in entry}
 
 
 def _between(a: Node, b: Node, share: float) -> tuple[float, float] | None:

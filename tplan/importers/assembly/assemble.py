@@ -17,7 +17,7 @@ from tplan.importers.assembly.lengths import (
 )
 from tplan.importers.assembly.limits import resolve_avoided
 from tplan.importers.assembly.lines import join_lines
-from tplan.importers.assembly.links import link_entries, two_way_links
+from tplan.importers.assembly.links import allow_amplifiers, link_entries, two_way_links
 from tplan.importers.assembly.mesh import full_mesh, thinned_mesh
 from tplan.importers.assembly.names import rename_nodes, spell_as_in_spec, unify_risk_groups
 from tplan.importers.assembly.nodes import (
@@ -82,6 +82,7 @@ def assemble(
         assumed[_LENGTHS] += fill_lengths(links, nodes, options, notes)
         document["network"]["links"] = link_entries(links, base["network"]["links"], notes)
         notes += assumed[_LENGTHS] + _drop_fixed_grids(document["network"])
+        allow_amplifiers(document)
         measured = measurements(links, document["network"]["links"])
         if not options.has_equipment:
             notes += set_stated_osnr(document["network"]["links"], measured.osnr_db, base)

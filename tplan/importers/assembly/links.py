@@ -13,8 +13,8 @@ from tplan.model import IMPAIRMENTS
 from tplan.util.text import counted
 
 _KEY_ORDER = (
-    *("id", "from", "to", "km", "fibers", "wavelengths"),
-    *("bands", "occupied", "srlg", "estimated", "osnr_db", *IMPAIRMENTS),
+    *("id", "from", "to", "km", "fibers", "dark_fibers", "fiber_cost", "amplifiers", "wavelengths"),
+    *("bands", "dark_bands", "occupied", "srlg", "estimated", "osnr_db", *IMPAIRMENTS),
 )
 
 
@@ -105,15 +105,18 @@ def _opposite_pairs(links: Sequence[DraftLink], *, one_way: bool) -> dict[int, i
 def _differ(a: DraftLink, b: DraftLink) -> bool:
     if a.km is not None and b.km is not None and abs(a.km - b.km) > 0.001:
         return True
-    return any(a.keys[key] != b.keys[key] for key in a.keys.keys() & b.keys.keys() - {"srlg"})
+    return any(
+        a.keys[key] != b.keys[key] for key in a.keys.keys() & b.keys.keys() - {"srlg", "amplifiers"}
+    )
 
 
 def combined_keys(a: DraftLink, b: DraftLink) -> dict[str, Any]:
-    """The risks of both, and the capacity of the smaller."""
+    """Take the risks of both, the capacity of the smaller and the amplifiers of the larger."""
     keys = b.keys | a.keys
     for key in a.keys.keys() & b.keys.keys():
         both = a.keys[key], b.keys[key]
-        keys[key] = list(dict.fromkeys(both[0] + both[1])) if key == "srlg" else min(both)
+        worse = max if key == "amplifiers" else min
+        keys[key] = list(dict.fromkeys(both[0] + both[1])) if key == "srlg" else worse(both)
     return keys
 
 
@@ -144,6 +147,13 @@ def link_entries(
     defaults = [f"{entry['from']}--{entry['to']}" for entry in entries]
     make_ids_unique(entries, defaults, notes)
     return [{key: entry[key] for key in _KEY_ORDER if key in entry} for entry in entries]
+
+
+def allow_amplifiers(document: dict[str, Any]) -> None:
+    """Add an empty `line` if a link needs one for its `amplifiers`. That changes no plan."""
+    if any("amplifiers" in link for link in document["network"]["links"]):
+        document.setdefault("line", {})
+        document["demands"] = document.pop("demands")  # The long list stays last.
 
 
 def _take_match(

@@ -1,7 +1,8 @@
 """GNPy's topology and service requests in JSON: plain, YANG or API bundle."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from tplan.errors import InputError
@@ -23,6 +24,7 @@ from tplan.util.text import counted
 _FIBRES = ("Fiber", "RamanFiber")
 _COUPLERS = ("Edfa", "Multiband_amplifier", "Fused")
 _MOST_COUPLERS = 10
+_LONGEST_SPAN_KM = 150
 _LINE_TYPES = (*_FIBRES, *_COUPLERS)
 _TYPES = ("Roadm", "Transceiver", *_LINE_TYPES)
 
@@ -46,6 +48,17 @@ def roadm_names(cities: Mapping[str, str]) -> dict[str, str]:
     if "" in uses or len(uses) < len(cities):  # Some uids will serve as names.
         uses.update(uid for uid, city in cities.items() if uid != city)
     return {uid: city if city and uses[city] == 1 else uid for uid, city in cities.items()}
+
+
+def amplifier_keys(count: int, spans_km: Sequence[float]) -> dict[str, int]:
+    """Give a link's `amplifiers`, unless a fibre is so long that GNPy has yet to place some."""
+    return {"amplifiers": count} if max(spans_km, default=0) <= _LONGEST_SPAN_KM else {}
+
+
+def _inline_amplifiers(kinds: Sequence[str]) -> int:
+    """GNPy amplifies between each two fibres, unless only splices join them."""
+    fibres = [at for at, kind in enumerate(kinds) if kind in _FIBRES]
+    return sum(set(kinds[before + 1 : after]) != {"Fused"} for before, after in pairwise(fibres))
 
 
 def _value(entry: dict[str, Any], key: str) -> Any:
@@ -159,11 +172,12 @@ class _Topology:
 
     def _follow_line(self, roadm: str, first: str) -> None:
         uid = first
-        spans = []
+        spans, kinds = [], []
         while self._types[uid] in _LINE_TYPES:
             if uid in self._walked:
                 raise InputError(f"{self._where(uid)}: lines loop or join here, outside a Roadm")
             self._walked.add(uid)
+            kinds.append(self._types[uid])
             if self._types[uid] in _FIBRES:
                 spans.append(self._fibre_km(uid))
             following = self._successors[uid]
@@ -176,6 +190,7 @@ class _Topology:
         source = self._nodes[roadm].name
         if uid in self._nodes:
             link = DraftLink(source, self._nodes[uid].name, sum(spans), self._where(first))
+            link.keys |= amplifier_keys(_inline_amplifiers(kinds), spans)
             self.draft.links.append(link)
         elif spans:
             self.draft.notes.append(

@@ -1,5 +1,6 @@
 """GNPy's workbook. Its rows are spans, and only some of its cities are nodes."""
 
+import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ from tplan.importers.common.geometry import forget_schematic_coordinates
 from tplan.importers.common.messages import Problems, cited, listed
 from tplan.importers.common.options import ImportOptions
 from tplan.importers.common.sheet import Sheet
+from tplan.importers.formats.gnpy_json import amplifier_keys
 from tplan.importers.formats.gnpy_sheets import (
     LINK_COLUMNS,
     NODE_COLUMNS,
@@ -72,7 +74,7 @@ def _read_network(cities: Table, links: Table, draft: Draft) -> set[str]:
         spans_at[span.target].append(span)
     huts = {city for city in types if types[city] != "ROADM" and len(spans_at[city]) == 2}
     draft.nodes = [node for city, node in places.items() if city not in huts]
-    _join_spans(draft, spans, spans_at, huts)
+    _join_spans(draft, spans, spans_at, {city: types[city] != "FUSED" for city in huts})
     _note_cities(draft, types, huts, links.options)
     forget_schematic_coordinates(draft)
     return huts
@@ -134,12 +136,13 @@ def _read_spans(table: Table, types: dict[str, str]) -> list[_Span]:
 
 
 def _join_spans(
-    draft: Draft, spans: list[_Span], spans_at: dict[str, list[_Span]], huts: set[str]
+    draft: Draft, spans: list[_Span], spans_at: dict[str, list[_Span]], huts: dict[str, bool]
 ) -> None:
+    """Make a link of each row of spans. `huts` says of each whether it amplifies."""
     unused = dict.fromkeys(spans)
     uneven, cables = [], []
     for first in spans:
-        if first not in unused or {first.source, first.target} <= huts:
+        if first not in unused or {first.source, first.target} <= huts.keys():
             continue
         start = first.target if first.source in huts else first.source
         city, span, line = start, first, []
@@ -156,6 +159,9 @@ def _join_spans(
             span = next(other for other in spans_at[city] if other is not span)
         blank = sum(span.km is None for span in line)
         draft.links.append(DraftLink(start, city, max(out, back), first.where, blank_spans=blank))
+        passed = {end for span in line for end in (span.source, span.target)} & huts.keys()
+        lengths = [km or math.inf for span in line for km in (span.km, span.km_back)]
+        draft.links[-1].keys |= amplifier_keys(sum(huts[city] for city in passed), lengths)
         cables.append(sorted({cable for span in line for cable in span.cables}))
         if abs(out - back) > 1e-6:
             uneven.append(draft.links[-1].label)

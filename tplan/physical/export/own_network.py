@@ -27,10 +27,12 @@ def with_own_network(
     network, layout = spec.network, Layout(spec.network.node_by_id)
     huts = huts_among(network.links)
     planes = [_Plane(layout, network, "")]
+    lines = list(whole_lines(network, huts))
+    lit = [stretch for stretch in lines if all(link.pairs for link in stretch.links)]
     for node in network.nodes:
         if node.id not in huts:
             layout.add_node(node)
-    for stretch in whole_lines(network, huts):
+    for stretch in lit:
         planes[0].add_lines(stretch)
     requests, copied = [], 0
     for channel in channels:
@@ -44,6 +46,8 @@ def with_own_network(
         f"The network is made from the lengths alone: {DEFAULT_FIBRE} at {DEFAULT_DB_PER_KM} dB/km "
         "and default ROADMs, with amplifiers left to GNPy. Give --topology for the real one."
     )
+    if len(lit) < len(lines):
+        notes.append(f"It leaves out {counted(len(lines) - len(lit), 'link')} with no lit pair.")
     if copied:
         notes.append(
             "GNPy lights a frequency only once between two ROADMs, and on only one of parallel "

@@ -116,6 +116,8 @@ def confine(
             blocked += [_edges(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
     allowed = [name for name in names if name in link.get("bands", names)]
     link.pop("bands", None)
+    if "dark_bands" in link:
+        link["dark_bands"] = [band["name"] for band in bands if band["name"] in link["dark_bands"]]
     if len(allowed) < len(bands):
         link["bands"] = allowed
     if blocked:

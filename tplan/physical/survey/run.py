@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from tplan.errors import InputError
+from tplan.importers.assembly.links import allow_amplifiers
 from tplan.importers.assembly.starter import STARTER_NOTE, STARTER_SITE_NOTE
 from tplan.importers.common.messages import listed
 from tplan.importers.common.values import tidy
 from tplan.model import IMPAIRMENTS, Link, Network
 from tplan.physical.design_band import extents, shared_note
 from tplan.physical.files import EquipmentFiles
-from tplan.physical.huts import shared_huts, split_links
+from tplan.physical.huts import amplifiers_on, shared_huts, split_links
 from tplan.physical.survey import bands
 from tplan.physical.survey.catalogue import doubts_about, with_catalogue
 from tplan.physical.survey.entries import Entries
@@ -93,7 +94,9 @@ class Survey:
         entries = Entries(settings, figures, margin_db, has_huts=bool(terminals))
         reach = {k: v for k, v in document.get("reach", {}).items() if k not in _NODE_KEYS}
         document["reach"] = {**reach, "margin_db": margin_db, **entries.of_reach()}
-        document["demands"] = document.pop("demands")  # The long list stays last.
+        for link, entry in zip(network.links, document["network"]["links"], strict=True):
+            entry["amplifiers"] = amplifiers_on(*lines.of_link[link])
+        allow_amplifiers(document)
         sections = split_links(document, lines.of_link if keep_huts else {}, network, self.notes)
         for link, parts in sections.items():
             for at, part in enumerate(parts):
