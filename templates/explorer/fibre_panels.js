@@ -19,9 +19,9 @@ export function linkPanel(link) {
   const { plan } = state;
   const load = plan?.loads[link.index] ?? {};
   const channels = plan ? channelsOf(segmentsOn(plan, link)) : [];
-  const hasGrid = content.grid || link.wavelengths || channels.length > 0;
+  const hasGrid = load.pairs !== 0 && (content.grid || link.wavelengths || channels.length > 0);
   return [
-    heading(link, link.estimated && say("explorer.estimated")),
+    heading(link, link.estimated && say("explorer.estimated"), load.pairs === 0 && say("maps.dark")),
     cutControls(link),
     tiles(
       [say("links.length"), km(link.km)],
@@ -32,15 +32,20 @@ export function linkPanel(link) {
       hasGrid &&
       section(say("assumptions.spectrum"), null, () => spectrumOf(link, channels, plan)),
     section(say("links.channels"), channels.length, () => channelTable(channels)),
-    section(say("explorer.figures"), null, () => linkFacts(link, load)),
+    section(say("explorer.figures"), null, () => linkFacts(link, load, plan?.orders.get(link))),
   ];
 }
 
-function linkFacts(link, load) {
+function linkFacts(link, load, order = {}) {
   return facts(
     [say("explorer.ends"), listed([link.source, link.target])],
     [say("explorer.groups"), listed(link.groups)],
-    [say("explorer.fibers"), number(link.fibers)],
+    [say("explorer.fibers"), number(load.pairs ?? link.fibers)],
+    [say("line.pairs"), maybe(number, order.pairs)],
+    [say("line.bands"), order.bands],
+    [say("common.amplifier_costs"), maybe(number, order.amplifiers)],
+    [say("explorer.line_cost"), order.cost],
+    [say("explorer.dark_fibers"), maybe(number, load.darkPairs)],
     ...(load.byShade ?? []).map(
       (count, at) =>
         count > 0 && [

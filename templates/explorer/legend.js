@@ -4,7 +4,7 @@ import { go, state } from "./address.js";
 import { byId, fill, h } from "./dom.js";
 import { hasRoutes } from "./highlight.js";
 import { measureNamed, measures } from "./measures.js";
-import { MARKS, ROUTES, UNUSED, stroke } from "./painter.js";
+import { DARK, MARKS, NEWLY_LIT, ROUTES, SHORT, UNUSED, stroke } from "./painter.js";
 import { content } from "./plan.js";
 import { say } from "./words.js";
 
@@ -53,8 +53,12 @@ export function showLegend(lit) {
     byId("legend").querySelector("ul"),
     showsLoads && [
       measure.keys(plan).map((each) => line(each.label, { ...each, width: 10 * each.share })),
-      plan.loads.some((load) => !load.channels) && line(say("maps.unused"), UNUSED),
+      plan.orders.size > 0 && line(say("maps.newly_lit"), NEWLY_LIT),
+      plan.loads.some((load) => !load.channels && load.pairs !== 0) &&
+        line(say("maps.unused"), UNUSED),
+      plan.loads.some((load) => load.pairs === 0) && line(say("maps.dark"), DARK),
     ],
+    state.design.short?.length > 0 && line(say("maps.shortage_title"), SHORT),
     routes.map((kind) => line(say(`explorer.key_${kind}`), ROUTES[kind])),
     sites.some((site) => site.newSite) && mark(say("sites.site"), MARKS.site, 6),
     sites.some((site) => !site.newSite) && mark(say("maps.installed_site"), MARKS.installed, 6),

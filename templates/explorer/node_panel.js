@@ -40,7 +40,7 @@ function equipment(node, bill, hub) {
       [say("explorer.regenerating"), number(bill.regenerating)],
       [say("explorer.power"), bill.power],
     ),
-    table(stock, [
+    stock.length > 0 && table(stock, [
       [say("common.transponders"), (each) => each.name],
       [say("explorer.ending"), (each) => number(each.ending)],
       [say("explorer.regenerating"), (each) => number(each.regenerating)],
@@ -50,6 +50,7 @@ function equipment(node, bill, hub) {
     facts(
       bill.rackFill > 0 && [say("sites.rack"), rack(node, bill)],
       [say("sites.cost"), bill.siteCost],
+      [say("common.degree_costs"), maybe(number, bill.degrees)],
       hub && [say("hubs.cost"), hub.cost ?? say("sites.installed")],
       [say("hubs.switched"), maybe(gbps, hub?.gbps)],
     ),

@@ -62,6 +62,15 @@ function lists(plan) {
         [say("hubs.switched"), (node) => gbps(plan.hubs.get(node).gbps)],
       ],
     ),
+    folded(
+      "line.title",
+      [...plan.orders.keys()],
+      [
+        [say("links.link"), (link) => linkTo(link)],
+        [say("line.pairs"), (link) => number(plan.orders.get(link).pairs)],
+        content.grid && [say("line.bands"), (link) => plan.orders.get(link).bands],
+      ],
+    ),
     folded("links.title", plan.busiestLinks, [
       [say("links.link"), (link) => linkTo(link)],
       [say("links.channels"), (link) => number(load(link).channels)],

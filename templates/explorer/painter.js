@@ -38,7 +38,11 @@ function disc(pen, [x, y], radius, ...look) {
   shape(pen, () => pen.arc(x, y, radius, 0, 2 * Math.PI), ...look);
 }
 
-export const UNUSED = { color: colors.muted, width: 1, dash: [2, 3] };
+const PLAIN = { color: colors.muted, width: 1 };
+export const DARK = { ...PLAIN, dash: [2, 3] };
+export const UNUSED = content.line ? PLAIN : DARK;
+export const NEWLY_LIT = { color: colors.newly_lit, width: 8 };
+export const SHORT = { color: colors.accent, width: 4 };
 
 /** Each has a shape of its own. */
 export const MARKS = {
@@ -88,6 +92,7 @@ export const MARKS = {
 export function paintNetwork(pen, scene, measure, lit, { hovered, named }) {
   pen.lineJoin = "round";
   pen.globalAlpha = hasRoutes(lit) ? FADED : 1;
+  for (const course of scene.courses) paintHalo(pen, scene, course, measure);
   for (const course of scene.courses) paintLoad(pen, scene, course, measure);
   pen.globalAlpha = 1;
   for (const [kind, look] of Object.entries(ROUTES)) paintRoutes(pen, scene, lit, kind, look);
@@ -100,14 +105,25 @@ export function paintNetwork(pen, scene, measure, lit, { hovered, named }) {
   for (const spot of scene.middlesOf(lit.cut)) MARKS.cut(pen, spot, 5.5);
 }
 
-function paintLoad(pen, scene, course, measure) {
+function strandsOf(scene, course, measure) {
   const load = scene.plan?.loads[course.link.index];
   const strands = load?.channels ? measure.strands(load) : [];
+  return [load, strands, strands.map(({ share }) => Math.max(1, share * scene.widest))];
+}
+
+function paintHalo(pen, scene, course, measure) {
+  if (!scene.plan?.orders.has(course.link)) return;
+  const width = strandsOf(scene, course, measure)[2].reduce((sum, each) => sum + each, 0);
+  stroke(pen, along(course), { ...NEWLY_LIT, width: width + Math.min(NEWLY_LIT.width, 2 * scene.dot) });
+}
+
+function paintLoad(pen, scene, course, measure) {
+  const [load, strands, widths] = strandsOf(scene, course, measure);
   if (!strands.length) {
-    const unmeasured = !load || load.channels;
-    return stroke(pen, along(course), unmeasured ? { ...UNUSED, dash: [] } : UNUSED);
+    const idle = load?.pairs === 0 ? DARK : UNUSED;
+    const look = !load || load.channels ? PLAIN : idle;
+    return stroke(pen, along(course), scene.short.has(course.link.index) ? SHORT : look);
   }
-  const widths = strands.map(({ share }) => Math.max(1, share * scene.widest));
   let side = -widths.reduce((sum, width) => sum + width) / 2;
   for (const [at, width] of widths.entries()) {
     stroke(pen, along(course, side + width / 2), { color: strands[at].color, width });

@@ -90,6 +90,7 @@ function unpack(packed) {
     units: content.groomed ? services : lightpaths.filter((path) => path.demand),
     highestWavelength: packed.highestWavelength,
     loads: rows(packed.loads),
+    orders: new Map(rows(packed.orders).map((order) => [links[order.link], order])),
     bills: byNode(packed.bills),
     hubs: byNode(packed.hubs),
     cuts: new Map(cuts.map((cut) => [cut.risk, cut])),

@@ -21,6 +21,7 @@ export class Scene {
     const place = ([x, y]) => [left + x * scale, top - y * scale];
     const spacing = typicalLength * scale;
     Object.assign(this, { width: camera.width, height: camera.height, plan: planOf(design) });
+    this.short = new Set(design.short);
     this.dot = clamp(spacing / 13, 1.3, 5);
     this.widest = clamp(spacing / 6, 5, 12);
     this.largest = clamp(spacing / 5, 6.5, 14);

@@ -40,15 +40,21 @@ export function channelsOf(segments) {
 export function spectrumOf(link, channels, plan) {
   const occupied = (link.occupied ?? []).map(([first, size]) => ({ first, size }));
   const blocks = [...occupied, ...channels].sort((a, b) => a.first - b.first);
-  const lanes = Math.max(layOnPairs(blocks), Math.min(link.fibers, MOST_EMPTY_LANES));
+  const load = plan.loads[link.index];
+  const pairs = load.pairs ?? link.fibers;
+  const lanes = Math.max(layOnPairs(blocks), Math.min(pairs, MOST_EMPTY_LANES));
   const bands = grid?.bands ?? [{ first: 0, size: link.wavelengths ?? plan.highestWavelength }];
   const modes = new Set(channels.map(({ segment }) => segment.stretch.setting));
-  const drawBand = (band, at) => [
-    grid && h("h4", say("explorer.band", { name: band.name })),
-    link.passes?.[at] === false
-      ? h("p.note", say("spectrum.not_passed"))
-      : drawRows(rowsOf(band, blocks), lanes),
-  ];
+  const drawBand = (band, at) => {
+    const count = load.pairsByBand?.[at] ?? pairs;
+    const title = count && count < pairs ? "explorer.band_pairs" : "explorer.band";
+    return [
+      grid && h("h4", say(title, { name: band.name, count, pairs })),
+      count
+        ? drawRows(rowsOf(band, blocks), Math.min(lanes, count))
+        : h("p.note", say("spectrum.not_passed")),
+    ];
+  };
   return [
     h("div.spectrum", bands.map(drawBand)),
     h(
@@ -58,9 +64,8 @@ export function spectrumOf(link, channels, plan) {
       h("li", h("i.chip.free"), say("spectrum.free")),
     ),
     !grid && !link.wavelengths && h("p.note", say("explorer.unlimited", { count: bands[0].size })),
-    link.fibers > 1 && h("p.note", say("explorer.pairs")),
-    lanes < link.fibers &&
-      h("p.note", say("spectrum.some_pairs", { shown: lanes, count: link.fibers })),
+    pairs > 1 && h("p.note", say("explorer.pairs")),
+    lanes < pairs && h("p.note", say("spectrum.some_pairs", { shown: lanes, count: pairs })),
   ];
 }
 

@@ -70,6 +70,9 @@ def test_a_starters_remark_lasts_as_long_as_its_prices(starter):
     assert description(parse_spec(document), WORDS) == document["description"]
     for kind in document["transponders"]:
         kind["cost"] += 1
+    if "line" in document:
+        assert "sites and the line system are still" in description(parse_spec(document), WORDS)
+        document["line"]["degree"]["cost"] += 1
     assert "The prices of sites are still placeholders." in description(parse_spec(document), WORDS)
     document["sites"]["cost"] += 1
     left = description(parse_spec(document), WORDS) or ""

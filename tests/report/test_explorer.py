@@ -114,6 +114,17 @@ def test_a_link_shows_its_spectrum_channel_by_channel(explore):
     assert "ZR+ (200G) margin 1,500 km 191.35 THz, 191.4 THz · 50 GHz wide" in tab.text("article")
 
 
+def test_lit_newly_lit_and_dark_links_are_told_apart(explore):
+    tab = explore("line")
+    assert "Newly lit pair or band Dark" in tab.text("#legend")
+    tab.click_map("Luxembourg", "Strasbourg")
+    lit = {"New pairs": "1", "Newly lit bands": "C", "Cost of lighting": "EUR 106,000"}
+    assert tab.figures().items() >= lit.items()
+    assert "Band L, in THz dark" in tab.text(".spectrum")
+    tab.click_map("Köln", "Luxembourg")
+    assert tab.figures().items() >= {"Fibre pairs": "0", "Dark pairs left": "1"}.items()
+
+
 def test_a_demand_shows_its_regenerators_margins_and_latency(explore):
     tab = explore("noisy")
     tab.search("d a")

@@ -112,7 +112,7 @@ def test_every_phrase_of_the_template_is_used():
     paths = [*folder.rglob("*.py"), *(TEMPLATES / "explorer").iterdir()]
     source = "".join(path.read_text(encoding="utf-8") for path in paths)
     # These are put together from a status, a method, a key or the like.
-    endings = "one|none|scope|alone|note|named|listed|groomed|hubs|items|costs"
+    endings = "one|none|scope|alone|note|named|listed|groomed|hubs|line|items|costs"
     beginnings = "status|method|new|with|kind|key|by|cut|protection"
     composed = rf"keys\.|.*\.({beginnings})_|.*_({endings})$|unplanned\."
     unused = [

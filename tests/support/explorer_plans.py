@@ -2,6 +2,7 @@
 
 from support.flex_plan import flex_plan
 from support.groomed_plan import GROOMED
+from support.line_plan import lit_plan
 from support.report_plans import (
     HOSTILE_NAMES,
     chain,
@@ -71,6 +72,7 @@ PAGES = {
     "flexible": flexible_plan,
     "groomed": lambda: load_plan(GROOMED),
     "growth": growth_plan,
+    "line": lit_plan,
     "noisy": noisy_plan,
     "protected": protected_plan,
 }

@@ -7,12 +7,14 @@ from typing import get_args
 
 from tplan.analysis.bundles import Bundle
 from tplan.analysis.hubs import HubLoad, hub_loads
+from tplan.analysis.line import LinkOrder, line_watts, link_orders
 from tplan.model import Design, Node, Spec, Transponder
-from tplan.model.costs import ItemKind, Ledger, ledger_of
+from tplan.model.costs import Entry, ItemKind, Ledger, ledger_of
 
 KINDS: tuple[ItemKind, ...] = get_args(ItemKind)
 OTHER_KINDS = tuple(kind for kind in KINDS if kind != "transponder")
-"""Reports list transponders type by type, and then each of these as a whole."""
+"""Reports list transponders type by type, and then these."""
+LINE_KINDS: tuple[ItemKind, ...] = ("amplifier", "degree", "fibre")
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +26,21 @@ class LineItem:
     quantity: float
     unit_price: float
     cost: float
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """A row of the bill that is not transponders: a whole kind, or one band's share of it."""
+
+    kind: ItemKind
+    band: str | None
+    ledger: Ledger
+
+    @property
+    def price(self) -> float | None:
+        """The unit price, if all that is bought has the same."""
+        prices = {self.ledger.prices[item] for item in self.ledger.bought}
+        return prices.pop() if len(prices) == 1 else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +92,7 @@ class NodeBill:
     node: Node
     stock: Mapping[str, Stock]
     ledger: Ledger
+    degree_watts: float
 
     @property
     def regenerating(self) -> int:
@@ -103,17 +121,19 @@ class NodeBill:
 
     @property
     def watts(self) -> float | None:
-        return _total([stock.watts for stock in self.stock.values()])
+        return _total([stock.watts for stock in self.stock.values()], self.degree_watts)
 
 
 @dataclass(frozen=True)
 class Bill:
+    spec: Spec
     ledger: Ledger
     types: Mapping[str, Stock]
     """The types in use, in the catalogue's order."""
     nodes: tuple[NodeBill, ...]
-    """The nodes with any transponder, in the spec's order."""
+    """The nodes with any transponder or degree, in the spec's order."""
     hubs: tuple[HubLoad, ...]
+    links: tuple[LinkOrder, ...]
 
     @cached_property
     def sites(self) -> tuple[NodeBill, ...]:
@@ -129,6 +149,18 @@ class Bill:
             for item, part in self.ledger.new.by(lambda entry: entry.item).items()
         )
 
+    @cached_property
+    def other_parts(self) -> tuple[Part, ...]:
+        def row(entry: Entry) -> tuple[ItemKind, str | None]:
+            kind, name = entry.item
+            return kind, name if kind in ("amplifier", "degree") and name else None
+
+        return tuple(
+            Part(*key, part)
+            for kind in OTHER_KINDS
+            for key, part in self.ledger.of(kind).by(row).items()
+        )
+
     def lines_of(self, kind: ItemKind) -> list[LineItem]:
         return [line for line in self.lines if line.kind == kind]
 
@@ -138,17 +170,20 @@ class Bill:
     def cost_of(self, kind: ItemKind) -> float:
         return self.ledger.of(kind).cost
 
-    def price_of(self, kind: ItemKind) -> float | None:
-        """The unit price, if all that is bought of the kind has the same."""
-        prices = {line.unit_price for line in self.lines_of(kind)}
-        return prices.pop() if len(prices) == 1 else None
-
     def installed_of(self, kind: ItemKind) -> float:
         return self.ledger.of(kind).installed.quantity
 
     @property
     def new_hubs(self) -> int:
         return len(self.lines_of("hub"))
+
+    @property
+    def new_pairs(self) -> int:
+        return sum(order.lit.pairs for order in self.links)
+
+    @property
+    def new_bands(self) -> int:
+        return sum(order.bands for order in self.links)
 
     @property
     def new_sites(self) -> int:
@@ -180,11 +215,13 @@ class Bill:
 
     @property
     def watts(self) -> float | None:
-        return _total([stock.watts for stock in self.types.values()])
+        line = line_watts(self.spec, self.ledger)
+        return _total([stock.watts for stock in self.types.values()], line)
 
     @property
     def new_watts(self) -> float | None:
-        return _total([stock.new_watts for stock in self.types.values() if stock.new])
+        line = line_watts(self.spec, self.ledger.new)
+        return _total([stock.new_watts for stock in self.types.values() if stock.new], line)
 
     @property
     def installed_watts(self) -> float:
@@ -194,10 +231,14 @@ class Bill:
 def bill_of_bundles(spec: Spec, design: Design, bundles: Sequence[Bundle]) -> Bill:
     counted = ((bundle[0], len(bundle)) for bundle in bundles)
     ledger = ledger_of(spec, design.lightpaths, design.services, counted, design.lit)
-    at = ledger.by(lambda entry: entry.where)
-    equipped = (node for node in spec.network.nodes if node.id in at)
-    nodes = tuple(NodeBill(node, _stocks(spec, at[node.id]), at[node.id]) for node in equipped)
-    return Bill(ledger, _stocks(spec, ledger), nodes, hub_loads(spec, design))
+    at_nodes = ledger.only(lambda entry: entry.item.kind not in ("amplifier", "fibre"))
+    at = at_nodes.by(lambda entry: entry.where)
+    equipped = ((node, at[node.id]) for node in spec.network.nodes if node.id in at)
+    nodes = tuple(
+        NodeBill(n, _stocks(spec, own), own, line_watts(spec, own)) for n, own in equipped
+    )
+    hubs, links = hub_loads(spec, design), link_orders(spec, design, ledger)
+    return Bill(spec, ledger, _stocks(spec, ledger), nodes, hubs, links)
 
 
 def _stocks(spec: Spec, ledger: Ledger) -> dict[str, Stock]:
@@ -217,8 +258,8 @@ def _stock(transponder: Transponder, ledger: Ledger) -> Stock:
     )
 
 
-def _total(ratings: list[float | None]) -> float | None:
+def _total(ratings: list[float | None], line: float) -> float | None:
     """None unless every type has a rating, because a partial sum would pass for the whole."""
-    if not ratings or None in ratings:
+    if not (ratings or line) or None in ratings:
         return None
-    return sum(rating or 0 for rating in ratings)
+    return line + sum(rating or 0 for rating in ratings)

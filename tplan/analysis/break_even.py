@@ -3,11 +3,11 @@
 The plans stay as they are and one price moves. Planning again at that price may do better.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from tplan.analysis.bill import KINDS
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.gaps import excess
 from tplan.model import Spec
@@ -35,12 +35,16 @@ class BreakEven:
 
 def break_evens(best: DesignFigures, rivals: Sequence[DesignFigures]) -> tuple[BreakEven, ...]:
     """One for each price that any of the plans pays."""
-    prices, key_of = _movable_prices(best.spec)
+    prices, shares = _movable_prices(best.spec)
 
-    ours, *theirs = (
-        plan.bill.ledger.new.totals(lambda entry: key_of.get(entry.item))
-        for plan in (best, *rivals)
-    )
+    def units_of(plan: DesignFigures) -> defaultdict[_PriceKey, Fraction]:
+        units = defaultdict[_PriceKey, Fraction](Fraction)
+        for item, quantity in plan.bill.ledger.bought.items():
+            if item in shares:
+                units[shares[item][0]] += quantity * shares[item][1]
+        return units
+
+    ours, *theirs = map(units_of, (best, *rivals))
     found = []
     for key, price in prices.items():
         if not rivals or not any(bought[key] for bought in (ours, *theirs)):
@@ -60,21 +64,32 @@ def break_evens(best: DesignFigures, rivals: Sequence[DesignFigures]) -> tuple[B
     return tuple(found)
 
 
-def _movable_prices(spec: Spec) -> tuple[dict[_PriceKey, float], dict[Item, _PriceKey]]:
-    """List the prices, transponders first, and the one that each item pays.
+def _movable_prices(
+    spec: Spec,
+) -> tuple[dict[_PriceKey, float], dict[Item, tuple[_PriceKey, Fraction]]]:
+    """List the prices, transponders first, and for each item which it pays and how many times.
 
-    Sites move together with `sites.cost` and hubs with `hub_cost`. A node's own price stays.
+    Sites move together with `sites.cost`, hubs with `hub_cost`, and fibre with its price for a km.
+    A node's or a link's own price stays.
     """
+    document, network = spec.document, spec.network
     fixed = {
         Item(kind, node["id"])
-        for node in spec.document["network"]["nodes"]
-        for kind in KINDS
+        for node in document["network"]["nodes"]
+        for kind in ("site", "hub")
         if not isinstance(node, str) and "cost" in node.get(kind, {})
     }
-    listed = price_list(spec)
-    key_of: dict[Item, _PriceKey] = {
-        item: (item.kind, item.name if item.kind == "transponder" else None)
-        for item in sorted(listed, key=lambda item: item.kind != "transponder")
-        if item not in fixed
-    }
-    return {key: listed[item] for item, key in key_of.items()}, key_of
+    links = zip(network.links, document["network"]["links"], strict=True)
+    fixed |= {Item("fibre", link.id) for link, entry in links if "fiber_cost" in entry}
+    line, listed = document.get("line", {}), price_list(spec)
+    prices, shares = dict[_PriceKey, float](), {}
+    for item in sorted(listed, key=lambda item: item.kind != "transponder"):
+        key = item.kind, item.name if item.kind == "transponder" else None
+        price, times = listed[item], 1.0
+        if item.kind == "fibre":
+            price, times = line.get("fiber_cost_per_km", 0), network.link_by_id[item.name].km
+        elif item.kind in ("amplifier", "degree"):
+            price, times = line.get(item.kind, {}).get("cost", 0), network.cost_factors[item.name]
+        if item not in fixed:
+            prices[key], shares[item] = price, (key, exact(times))
+    return prices, shares

@@ -138,6 +138,12 @@ class Comparison:
         return any(design.scope == "shortest-routes" for design in self.plan.designs)
 
     @property
+    def short_of_fibre(self) -> Design | None:
+        """Of the designs that lack fibre, the one that lacks the fewest pairs."""
+        short = (design for design in self.unplanned if design.shortage)
+        return min(short, key=lambda d: sum(each.pairs for each in d.shortage), default=None)
+
+    @property
     def is_growth(self) -> bool:
         return bool(self.spec.installed)
 

@@ -71,7 +71,11 @@ class DesignFigures:
 
     def has_plan_of(self, other: "DesignFigures") -> bool:
         ours, theirs = self.design, other.design
-        return (ours.lightpaths, ours.services) == (theirs.lightpaths, theirs.services)
+        return (ours.lit, ours.lightpaths, ours.services) == (
+            theirs.lit,
+            theirs.lightpaths,
+            theirs.services,
+        )
 
     @cached_property
     def _lightpath_flows(self) -> list[Flow]:
@@ -99,7 +103,7 @@ class DesignFigures:
 
     @cached_property
     def loads(self) -> tuple[LinkLoad, ...]:
-        return link_loads(self.spec, self.bundles, thinnest_by_link(self.margins))
+        return link_loads(self.spec, self.design.lit, self.bundles, thinnest_by_link(self.margins))
 
     @cached_property
     def _failures(self) -> Failures:

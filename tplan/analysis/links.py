@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from tplan.analysis.bundles import Bundle
 from tplan.analysis.spectrum import LinkSpectrum, link_spectra
-from tplan.model import Link, Spec
+from tplan.model import Link, Lit, Spec
 
 _HIGH_FILL = 0.8
 _LOW_HEADROOM = 0.25
@@ -15,6 +15,8 @@ _LOW_HEADROOM = 0.25
 @dataclass(frozen=True, slots=True)
 class LinkLoad:
     link: Link
+    """With what the design lights."""
+    lit: Lit | None
     by_type: Mapping[str, int]
     installed: int
     highest_wavelength: int
@@ -31,7 +33,7 @@ class LinkLoad:
 
     @property
     def capacity(self) -> int | None:
-        return None if self.link.wavelengths is None else self.link.wavelengths * self.link.fibers
+        return None if self.link.wavelengths is None else self.link.wavelengths * self.link.pairs
 
     @property
     def spare(self) -> int | None:
@@ -64,7 +66,7 @@ class LinkLoad:
 
 
 def link_loads(
-    spec: Spec, bundles: Sequence[Bundle], thinnest_db: Mapping[str, float]
+    spec: Spec, lit: Sequence[Lit], bundles: Sequence[Bundle], thinnest_db: Mapping[str, float]
 ) -> tuple[LinkLoad, ...]:
     """One for each link, in the spec's order."""
     # Segments are grouped first, so that their links can be counted a whole list at a time.
@@ -84,16 +86,18 @@ def link_loads(
     installed: Counter[str] = Counter()
     undemanded: Counter[str] = Counter()
     for (name, count, is_installed, is_undemanded), links in crossed.items():
-        lit = {link: count * times for link, times in Counter(links).items()}
-        channels[name].update(lit)
-        installed.update(lit if is_installed else ())
-        undemanded.update(lit if is_undemanded else ())
+        crossing = {link: count * times for link, times in Counter(links).items()}
+        channels[name].update(crossing)
+        installed.update(crossing if is_installed else ())
+        undemanded.update(crossing if is_undemanded else ())
     highest = {link: top for top in sorted(reaching) for link in reaching[top]}
-    spectra = link_spectra(spec.network, bundles)
+    network, lit_on = spec.network.with_lit(lit), {each.link: each for each in lit}
+    spectra = link_spectra(network, bundles)
     used = [(n, c) for n, c in channels.items() if c]
     return tuple(
         LinkLoad(
             link,
+            lit_on.get(link.id),
             {name: counts[link.id] for name, counts in used if link.id in counts},
             installed[link.id],
             highest.get(link.id, 0),
@@ -101,7 +105,7 @@ def link_loads(
             spectra.get(link.id),
             thinnest_db.get(link.id),
         )
-        for link in spec.network.links
+        for link in network.links
     )
 
 

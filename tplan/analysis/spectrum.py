@@ -36,14 +36,14 @@ class LinkSpectrum:
     channels: Sequence[Block]
 
     @cached_property
-    def bands(self) -> list[Band]:
-        passed = self.link.bands
-        return [band for band in self.grid.slots_of if passed is None or band.name in passed]
+    def bands(self) -> dict[Band, int]:
+        """The bands that are lit, each with its number of pairs."""
+        return {band: n for band in self.grid.slots_of if (n := self.link.pairs_lit(band.name))}
 
     @property
     def total_ghz(self) -> float:
-        slots = sum(len(self.grid.slots_of[band]) for band in self.bands)
-        return slots * self.link.fibers * self.grid.step_ghz
+        slots = sum(len(self.grid.slots_of[band]) * pairs for band, pairs in self.bands.items())
+        return slots * self.grid.step_ghz
 
     @property
     def occupied_ghz(self) -> float:
@@ -83,9 +83,9 @@ class LinkSpectrum:
     def occupied(self) -> list[range]:
         """The slots that others have, each stretch on one fibre pair."""
         taken = [0] * self.grid.size
-        for band in self.bands:
+        for band, pairs in self.bands.items():
             for slot in self.grid.slots_of[band]:
-                taken[slot] = self.link.fibers - self._room[slot]
+                taken[slot] = pairs - self._room[slot]
         return list(_layers(taken))
 
     def pairs(self) -> list[list[Block]]:

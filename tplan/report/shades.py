@@ -12,7 +12,7 @@ from tplan.analysis.spectrum import Setting
 from tplan.model import Spec
 from tplan.report.words.wording import Wording, shorten
 
-_COLORS = {"site": "sites", "hub": "hubs", "switching": "switching"}
+_COLORS = {"site": "sites", "hub": "hubs", "amplifier": "amplifiers", "degree": "degrees"}
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,6 @@ def cost_parts(figures: DesignFigures, shades: Sequence[Shade], words: Wording) 
     costs = {line.name: line.cost for line in figures.bill.lines_of("transponder")}
     parts = [CostPart(label(shade), shade.color, shade.share_of(costs)) for shade in shades]
     for kind in OTHER_KINDS:
-        color, cost = words.template.colors[_COLORS[kind]], figures.bill.cost_of(kind)
+        color, cost = words.template.colors[_COLORS.get(kind, kind)], figures.bill.cost_of(kind)
         parts.append(CostPart(words.say(f"common.{kind}_costs"), color, cost))
     return parts

@@ -46,6 +46,13 @@ PLAIN_KEYS = (
     "reach.node_pdl_db",
     "grooming.hub_cost",
     "grooming.cost_per_gbps",
+    "line.dark_fibers",
+    "line.fiber_cost_per_km",
+    "line.span_km",
+    "line.amplifier.cost",
+    "line.amplifier.watts",
+    "line.degree.cost",
+    "line.degree.watts",
     "solver.time_limit_s",
     "solver.seed",
 )
@@ -73,13 +80,22 @@ def listings(spec: Spec) -> list[Listing]:
         _listing(
             "network.links",
             "link",
-            ("km", "fibers", "wavelengths", "osnr_db", *IMPAIRMENTS),
+            (
+                "km",
+                "fibers",
+                "dark_fibers",
+                "fiber_cost",
+                "amplifiers",
+                "wavelengths",
+                "osnr_db",
+                *IMPAIRMENTS,
+            ),
             ((link.id, (link.source, link.target)) for link in network.links),
         ),
         _listing(
             "network.spectrum.bands",
             "band",
-            ("from_thz", "to_thz"),
+            ("from_thz", "to_thz", "cost_factor"),
             ((band.name, None) for band in bands),
         ),
         _listing(

@@ -107,6 +107,8 @@ def _with_plan(design: Design, donor: Design, cost: float) -> Design:
         lightpaths=donor.lightpaths,
         hubs=donor.hubs,
         services=donor.services,
+        lit=donor.lit,
+        shortage=(),
         reason=None,
         scope=scope,
     )

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from tplan.analysis.bill import LINE_KINDS
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.diff.lightpaths import LightpathChanges, LightpathMatcher
 from tplan.analysis.diff.services import ServiceChanges, compare_services, start_alike
 from tplan.errors import InputError
 from tplan.model import Design, Plan
-from tplan.model.costs import Ledger, exact, plain
+from tplan.model.costs import ItemKind, Ledger, exact, plain
 from tplan.util.text import quoted, quoted_list
 
 CostBasis = Literal["same", "growth", "other-installed", "other-currency"]
@@ -35,6 +36,19 @@ class NodeChange:
     new: float
 
 
+@dataclass(frozen=True, slots=True)
+class LineChange:
+    """Amplifiers or fibre pairs on one link, or degrees at one node."""
+
+    item: ItemKind
+    band: str | None
+    where: str
+    old: float
+    new: float
+    to_buy: float
+    """Beyond those that the old plan has there, or that are installed."""
+
+
 @dataclass(frozen=True)
 class Changes:
     cost: float | None
@@ -45,6 +59,7 @@ class Changes:
     sites_closed: tuple[str, ...]
     transponders: tuple[TypeChange, ...]
     nodes: tuple[NodeChange, ...]
+    line: tuple[LineChange, ...]
     lightpaths: LightpathChanges
     hubs_opened: tuple[str, ...]
     hubs_closed: tuple[str, ...]
@@ -143,6 +158,7 @@ def _diff_design(
         sites_closed=tuple(site for site in old.sites if site not in new.sites),
         transponders=_type_changes(*transponders),
         nodes=_node_changes(*transponders),
+        line=_line_changes(before.bill.ledger, after.bill.ledger),
         lightpaths=matcher.compare(old.lightpaths, new.lightpaths),
         hubs_opened=tuple(hub for hub in new.hubs if hub not in old.hubs),
         hubs_closed=tuple(hub for hub in old.hubs if hub not in new.hubs),
@@ -179,6 +195,26 @@ def _type_changes(before: Ledger, after: Ledger) -> tuple[TypeChange, ...]:
             spare=plain(max(0, old[name] - new[name])),
         )
         for name in new | old
+    )
+
+
+def _line_changes(before: Ledger, after: Ledger) -> tuple[LineChange, ...]:
+    old, new, installed = (
+        ledger.totals(lambda entry: (entry.item, entry.where))
+        for ledger in (before, after, after.installed)
+    )
+    return tuple(
+        LineChange(
+            kind,
+            None if kind == "fibre" else item.name or None,
+            where,
+            plain(old[item, where]),
+            plain(new[item, where]),
+            to_buy=plain(max(0, new[item, where] - max(old[item, where], installed[item, where]))),
+        )
+        for kind in reversed(LINE_KINDS)
+        for item, where in sorted(old | new)
+        if item.kind == kind and old[item, where] != new[item, where]
     )
 
 

@@ -47,6 +47,7 @@ def _changes(changes: Changes) -> dict[str, Any]:
         "sites_closed": changes.sites_closed,
         "transponders": [asdict(each) for each in changes.transponders],
         "nodes": [asdict(each) for each in changes.nodes],
+        **({"line": [asdict(each) for each in changes.line]} if changes.line else {}),
         "lightpaths": {
             "added": [lightpath_to_json(each) for each in lightpaths.added],
             "removed": [lightpath_to_json(each) for each in lightpaths.removed],

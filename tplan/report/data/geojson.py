@@ -6,7 +6,8 @@ from typing import Any
 
 from tplan.analysis.comparison import Comparison
 from tplan.analysis.design import DesignFigures
-from tplan.model import Spec
+from tplan.analysis.links import LinkLoad
+from tplan.model import Lit, Spec
 
 Position = tuple[float, float]
 
@@ -82,8 +83,19 @@ def _links(
                 "spare": load.spare,
                 **({"free_ghz": load.spectrum.free_ghz} if load.spectrum else {}),
                 **({"thinnest_margin_db": margin and round(margin, 6)} if noisy else {}),
+                **(_lighting(load) if figures.spec.has_line else {}),
             },
         )
+
+
+def _lighting(load: LinkLoad) -> dict[str, Any]:
+    lit = load.lit or Lit(load.link.id, 0, ())
+    return {
+        "state": "newly lit" if load.lit else "lit" if load.link.pairs else "dark",
+        "pairs": load.link.pairs,
+        "new_pairs": lit.pairs,
+        "new_bands": {band: count for band, count in lit.bands if band},
+    }
 
 
 def _line(start: Position, end: Position) -> dict[str, Any]:

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from tplan.analysis.bill import OTHER_KINDS, Stock
+from tplan.analysis.bill import Stock
 from tplan.analysis.break_even import BreakEven
 from tplan.analysis.comparison import Comparison, Saving
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.fill import Fill, fill_of
 from tplan.analysis.latency import Journey
+from tplan.analysis.line import line_watts
 from tplan.analysis.margins import Margin, penalised_amount
 from tplan.analysis.stretches import Stretch
 from tplan.analysis.sweep import best_design
@@ -18,13 +19,15 @@ from tplan.model import (
     Design,
     Impairment,
     Lightpath,
+    Lit,
     PointDesign,
     Segment,
     Service,
     SweepPoint,
     SweepResult,
 )
-from tplan.model.costs import ItemKind
+from tplan.model.costs import Item as CostItem
+from tplan.model.costs import ItemKind, Ledger
 
 Item = TypeVar("Item")
 
@@ -71,22 +74,45 @@ class Purchase:
     price: float | None
     cost: float
     installed: float
+    name: str | None
+    """The transponders' type, or the band."""
+    watts: float | None
 
 
 def purchases(comparison: Comparison) -> Iterator[Purchase]:
     for design, figures in comparison.planned.items():
         bill = figures.bill
         for stock in bill.types.values():
-            price = stock.transponder.cost
-            yield Purchase(
-                design, "transponder", stock, stock.new, price, stock.cost, stock.installed
-            )
-        for kind in OTHER_KINDS:
-            new, installed = bill.quantity_of(kind), bill.installed_of(kind)
-            if new or installed:
-                yield Purchase(
-                    design, kind, None, new, bill.price_of(kind), bill.cost_of(kind), installed
-                )
+            kind = stock.transponder
+            figures_of_type = stock.new, kind.cost, stock.cost, stock.installed
+            yield Purchase(design, "transponder", stock, *figures_of_type, kind.name, stock.watts)
+        for part in bill.other_parts:
+            own, watts = part.ledger, line_watts(figures.spec, part.ledger) or None
+            amounts = own.new.quantity, part.price, own.cost, own.installed.quantity
+            yield Purchase(design, part.kind, None, *amounts, part.band, watts)
+
+
+@dataclass(slots=True)
+class LineStock:
+    """Amplifiers of one band on one link, or degrees of one band at one node."""
+
+    design: str
+    item: CostItem
+    where: str
+    ledger: Ledger
+    watts: float
+
+
+def line_stocks(comparison: Comparison) -> Iterator[LineStock]:
+    for design, figures in comparison.planned.items():
+        for kind in ("amplifier", "degree"):
+            places = figures.bill.ledger.of(kind).by(lambda entry: (entry.item, entry.where))
+            for (item, where), own in places.items():
+                yield LineStock(design, item, where, own, line_watts(figures.spec, own))
+
+
+def shortages(comparison: Comparison) -> Iterator[OfDesign[Lit]]:
+    return (OfDesign(d.name, each) for d in comparison.unplanned for each in d.shortage)
 
 
 @dataclass(slots=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 from tplan.analysis.comparison import Comparison
 from tplan.report.data.columns import Row, Rows
-from tplan.report.data.listings import Listing, costs, fibre, traffic
+from tplan.report.data.listings import Listing, costs, fibre, line, traffic
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,9 @@ _LISTINGS: Sequence[Listing[Any]] = (
     traffic.SKIPPED,
     traffic.MARGINS,
     fibre.NODE_FAILURES,
+    line.TO_LIGHT,
+    line.LINE_EQUIPMENT,
+    line.SHORTAGES,
 )
 
 

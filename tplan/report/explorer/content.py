@@ -45,6 +45,7 @@ def page_content(comparison: Comparison, words: Wording) -> Json:
         "decimal": template.decimal,
         "colors": template.colors,
         "groomed": bool(spec.grooming),
+        "line": spec.has_line,
         "growth": comparison.is_growth,
         "map": geometry(spec.network, words),
         "stretches": catalogue.stretch_table(),
@@ -87,11 +88,6 @@ def _network(catalogue: Catalogue, words: Wording) -> Json:
         taken = spectra[link.id].occupied() if link.occupied else None
         return (taken and [(slots.start, len(slots)) for slots in taken]) or None
 
-    def bands(link: Link) -> list[bool] | None:
-        if not network.spectrum or link.bands is None:
-            return None
-        return [band.name in link.bands for band in network.spectrum.slots_of]
-
     return {
         "grid": network.spectrum and _grid(network.spectrum),
         "nodes": {
@@ -111,11 +107,10 @@ def _network(catalogue: Catalogue, words: Wording) -> Json:
                 target=lambda link: catalogue.nodes[link.target],
                 km=lambda link: link.km,
                 estimated=lambda link: link.estimated or None,
-                fibers=lambda link: link.fibers,
+                fibers=lambda link: link.pairs,
                 wavelengths=lambda link: link.wavelengths,
                 osnr=osnr,
                 occupied=occupied,
-                passes=bands,
             ),
         },
         "groups": {

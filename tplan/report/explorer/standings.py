@@ -16,12 +16,15 @@ def standings(comparison: Comparison, shades: Sequence[Shade], words: Wording) -
     designs = [*(figures.design for figures in comparison.ranked), *comparison.unplanned]
     names = distinct_names(design.name for design in designs)
 
+    places = {link.id: place for place, link in enumerate(comparison.spec.network.links)}
+
     def standing(design: Design) -> Json:
         if figures := comparison.planned.get(design.name):
             return _planned(comparison, figures, shades, words)
         return {
             "cost": words.say(f"summary.status_{design.status}"),
             "reason": Verdict(comparison, words).why_unplanned(design),
+            "short": [places[each.link] for each in design.shortage],
         }
 
     return [

@@ -14,6 +14,7 @@ from tplan.report.pdf.layout.fonts import Fonts
 from tplan.report.pdf.layout.styles import Kit
 from tplan.report.pdf.sections import appendix, equipment
 from tplan.report.pdf.sections.failures import failures
+from tplan.report.pdf.sections.line import line
 from tplan.report.pdf.sections.links import links
 from tplan.report.pdf.sections.maps import maps
 from tplan.report.pdf.sections.margins import margins
@@ -39,6 +40,7 @@ SECTIONS: dict[str, Callable[[Report], list[Flowable]]] = {
     "maps": maps,
     "bill": equipment.bill,
     "sites": equipment.sites,
+    "line": line,
     "growth": equipment.growth,
     "services": services,
     "links": links,

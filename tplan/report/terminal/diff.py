@@ -1,11 +1,12 @@
 """A plan diff for people: the same sentences and tables, in the terminal or as Markdown."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from rich.console import Console
 
-from tplan.analysis.diff.designs import Changes, DesignDiff, PlanDiff
+from tplan.analysis.diff.designs import Changes, DesignDiff, LineChange, PlanDiff
 from tplan.analysis.diff.lightpaths import LightpathChanges
 from tplan.analysis.diff.services import Ride, ServiceChanges
 from tplan.model import Chain, Design, Lightpath, Plan, Segment, Service
@@ -19,6 +20,8 @@ MAX_LISTED = 25
 
 _COLUMNS = ("Design", "Old cost", "New cost", "Change")
 _GROWTH_COLUMNS = ("Design", "Old plan spent", "New plan adds", "Both plans")
+
+_LINE_ITEMS = {"fibre": "Fibre pairs", "amplifier": "Amplifiers", "degree": "ROADM degrees"}
 
 _BASIS_NOTES = {
     "growth": "The new plan is built on the old plan's {old} design, so its cost comes on top "
@@ -62,6 +65,7 @@ class _Writer:
             yield Heading(self._title(design), 3)
             if design.changes:
                 yield from self._changes(design.changes)
+                yield from self._line(design.changes.line)
                 yield from self._grooming(design.changes)
                 yield from _margins(design.changes)
             else:
@@ -125,6 +129,26 @@ class _Writer:
         )
         yield f"Lightpaths: {_tally(changes.lightpaths)}"
         yield from _listing("Lightpath", listed)
+
+    def _line(self, changes: Sequence[LineChange]) -> Iterator[Block]:
+        def item(change: LineChange) -> str:
+            noun = _LINE_ITEMS[change.item]
+            return f"{noun}, band {self.literal(change.band)}" if change.band else noun
+
+        if not changes:
+            return
+        to_buy = Counter[str]()
+        for change in changes:
+            to_buy[item(change)] += int(change.to_buy)
+        if totals := [(name, figure(count)) for name, count in to_buy.items() if count]:
+            yield Table(("Line system", "To buy"), totals, numeric=(1,))
+        rows = [
+            (item(c), self.literal(c.where), *map(figure, (c.old, c.new, c.to_buy)))
+            for c in changes[:MAX_LISTED]
+        ]
+        yield Table(("Added by plans", "Where", "Old", "New", "To buy"), rows, numeric=(2, 3, 4))
+        if len(changes) > MAX_LISTED:
+            yield f"And {len(changes) - MAX_LISTED:,} more. The JSON form lists them all."
 
     def _grooming(self, changes: Changes) -> Iterator[Block]:
         if changes.services is None:

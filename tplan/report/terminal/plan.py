@@ -8,7 +8,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from tplan.analysis.bill import Stock
+from tplan.analysis.bill import LINE_KINDS, Stock
 from tplan.analysis.comparison import Comparison
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.failures import worst_first
@@ -48,6 +48,8 @@ def print_plan(comparison: Comparison, console: Console) -> None:
     if best := comparison.best:
         if plan.spec.grooming:
             _print_list(console, "Services", _service_lines(planned, words))
+        if plan.spec.has_line:
+            _print_list(console, "Line system", _line_lines(planned, verdict))
         if comparison.is_growth:
             _print_list(console, "New and installed", _growth_lines(best, words))
         _print_list(console, "Worst single cut", _failure_lines(planned, words))
@@ -164,6 +166,26 @@ def _site_table(comparison: Comparison, planned: Sequence[DesignFigures], words:
         for row in rows:
             table.add_row(*map(_text, row))
     return table
+
+
+def _line_lines(planned: Sequence[DesignFigures], verdict: Verdict) -> Iterable[str]:
+    words = verdict.words
+    for figures in planned:
+        bill = figures.bill
+        costs = [
+            f"{words.say(f'source.{kind}_items')} {words.money(cost)}"
+            for kind in LINE_KINDS
+            if (cost := bill.cost_of(kind))
+        ]
+        spending = f" Cost: {', '.join(costs)}." if costs else ""
+        yield f"{words.design(figures.name)}: {verdict.lighting(figures)}{spending}"
+        shown = bill.links[:_MOST_ROWS] if figures is verdict.comparison.best else ()
+        for order in shown:
+            pairs = counted(order.lit.pairs, "new pair") if order.lit.pairs else ""
+            bands = (named := words.bands(order.lit)) and f"band {named}"
+            yield f"  {words.link(order.link)}: {', '.join(filter(None, (pairs, bands)))}"
+        if 0 < len(shown) < len(bill.links):
+            yield f"  and {len(bill.links) - len(shown):,} more. The workbook lists them all."
 
 
 def _growth_lines(best: DesignFigures, words: Wording) -> list[str]:

@@ -41,6 +41,9 @@ def _warnings(best: DesignFigures, words: Wording) -> Iterator[str]:
             fill=words.percent(first.fill or 0, 0),
             growth=growth(first, words),
         )
+    if crowded and best.spec.has_line:
+        spent = sum(not load.link.may_grow for load in crowded)
+        yield words.say("caution.nothing_dark", count=spent)
     unlimited = (load.highest_wavelength for load in best.loads if load.link.wavelengths is None)
     if (needed := max(unlimited, default=0)) > _USUAL_WAVELENGTHS:
         yield words.say("caution.unlimited", count=needed)

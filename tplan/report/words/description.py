@@ -37,6 +37,8 @@ _STARTERS = (
         {"400ZR": 3000, "OpenZR+": 5000, "800G-pluggable": 9000, "high-end": 16_000},
     ),
 )
+_LINE_PRICES = 8000, 15_000
+"""Of an amplifier and a degree, where the remark names the line system."""
 
 
 def description(spec: Spec, words: Wording) -> str | None:
@@ -52,9 +54,12 @@ def description(spec: Spec, words: Wording) -> str | None:
         ]
         if spec.document["sites"]["cost"] == starter.site_cost:
             unchanged.append(words.say("source.site_items"))
+        line_prices = spec.line and (spec.line.amplifier.cost, spec.line.degree.cost)
+        if "the line system" in found[0] and line_prices == _LINE_PRICES:
+            unchanged.append(words.say("caution.line_items"))
         before, after = text[: found.start()], text[found.end() :]
         if not unchanged:
             text = (before + after.lstrip()).strip()
-        elif len(unchanged) <= len(starter.type_costs):
+        elif len(unchanged) <= len(starter.type_costs) + ("the line system" in found[0]):
             text = before + words.say("caution.placeholders", items=words.join(unchanged)) + after
     return text or None

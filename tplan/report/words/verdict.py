@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from tplan.analysis.bill import LINE_KINDS, OTHER_KINDS
 from tplan.analysis.break_even import BreakEven
 from tplan.analysis.comparison import Comparison, Saving
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.reach import ReachTolerance
 from tplan.model import Design, Skipped
+from tplan.model.line import SHORTAGE_OPENING
 from tplan.report.words.wording import Wording, shorten
 
 _MOST_NAMED = 4
@@ -55,10 +57,22 @@ class Verdict:
         sentences = [
             made_of if types else words.say("verdict.no_transponders"),
             words.say("verdict.switches", hubs=self.hubs(best)) if best.bill.new_hubs else "",
+            self.lighting(best) if self.comparison.spec.has_line else "",
             *self._standing(),
             words.say("verdict.leaves_out", count=skipped) if skipped else "",
         ]
         return list(filter(None, sentences))
+
+    def lighting(self, figures: DesignFigures) -> str:
+        bill = figures.bill
+        things = self._line_things(bill.new_pairs, bill.new_bands)
+        return self.words.say("line.lights", things=things, count=len(bill.links))
+
+    def _line_things(self, pairs: int, bands: int) -> str:
+        """On a fixed grid a pair and its band are one thing."""
+        counts = {"pairs": pairs, "bands": bands * bool(self.comparison.spec.network.spectrum)}
+        named = [self.words.say(f"line.new_{k}", count=n) for k, n in counts.items() if n > 0]
+        return self.words.join(named)
 
     def hubs(self, figures: DesignFigures) -> str:
         phrase = "verdict.new_hub_count" if self.comparison.is_growth else "verdict.hub_count"
@@ -69,8 +83,8 @@ class Verdict:
         return self.words.say(phrase, count=figures.bill.new_sites)
 
     def source(self, saving: Saving) -> str:
-        if saving.by_kind["hub"] or saving.by_kind["switching"]:
-            return self._itemised(saving)
+        if any(saving.by_kind[kind] for kind in OTHER_KINDS if kind != "site"):
+            return " ".join(filter(None, [self._itemised(saving), self._trade(saving)]))
         on_sites, on_transponders = saving.by_kind["site"], saving.by_kind["transponder"]
         if not on_sites:
             phrase = "transponders_only"
@@ -100,6 +114,17 @@ class Verdict:
         ]
         other = words.cited(saving.against.name)
         return words.say("source.itemised", other=other, parts=words.join(parts))
+
+    def _trade(self, saving: Saving) -> str:
+        """Say how much less is lit than in the other design, or how much more."""
+        ours, theirs = self.comparison.ranked[0].bill, saving.against.bill
+        on_line = sum(saving.by_kind[kind] for kind in LINE_KINDS)
+        sign = 1 if on_line > 0 else -1
+        pairs, bands = theirs.new_pairs - ours.new_pairs, theirs.new_bands - ours.new_bands
+        if not on_line or not (things := self._line_things(sign * pairs, sign * bands)):
+            return ""
+        phrase = "source.avoids_dearer" if saving.by_kind["transponder"] < 0 else "source.avoids"
+        return self.words.say(phrase if on_line > 0 else "source.lights_more", things=things)
 
     def why_skipped(self, skipped: Skipped, longest: int = 900) -> str:
         demand, words = skipped.demand, self.words
@@ -146,16 +171,21 @@ class Verdict:
             sentences.append(words.say("certainty.estimated", count=estimated))
         return sentences
 
-    def why_unplanned(self, design: Design) -> str:
+    def why_unplanned(self, design: Design, *, brief: bool = False) -> str:
+        """A `brief` reason counts the links of a shortage, if they are many to name."""
         name = self.words.cited(design.name)
         design = self.comparison.ruled_out_by(design) or design
         reason = design.reason or self.words.say("unplanned.no_reason")
         # A reason may open by saying what the phrase around it says.
         reason = re.sub(rf"(?i)^{re.escape(design.name)} cannot work: ", "", reason).strip()
+        if brief and (count := len(design.shortage)) > _MOST_NAMED:
+            pairs = sum(each.pairs for each in design.shortage)
+            short = self.words.say("unplanned.short", pairs=pairs, count=count)
+            reason = reason.partition(SHORTAGE_OPENING)[0] + short
         phrase = f"unplanned.{design.status}"
         if design.status == "infeasible" and design.scope == "shortest-routes":
             phrase += "_scope"
-        reason = shorten(_sentence(reason), 900)
+        reason = shorten(_sentence(reason), 4000 if design.shortage else 900)
         return self.words.say(phrase, design=name, reason=reason)
 
     def reach_needed(self, tolerance: ReachTolerance) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from tplan.analysis.comparison import Comparison
-from tplan.model import MIXED, Link, Spec
+from tplan.model import MIXED, Link, Lit, Spec
 from tplan.report.words.template import PLACEHOLDER, Template
 
 Rounding = Literal["nearest", "up", "down"]
@@ -27,9 +27,12 @@ class Wording:
     def for_costs(cls, template: Template, spec: Spec, costs: Iterable[float]) -> "Wording":
         decimals = max(map(decimals_needed, costs), default=0)
         cents = spec.currency and decimals == 1
+        has_hubs = spec.grooming and spec.grooming.at == "hubs"
         applies = {
             "_named": spec.designs,
-            "_hubs": spec.grooming and spec.grooming.at == "hubs",
+            "_line_hubs": spec.has_line and has_hubs,
+            "_line": spec.has_line,
+            "_hubs": has_hubs,
             "_groomed": spec.grooming,
         }
         forms = tuple(form for form, wanted in applies.items() if wanted)
@@ -171,6 +174,11 @@ class Wording:
         return (
             ends if link.id == f"{link.source}--{link.target}" else f"{ends} ({shorten(link.id)})"
         )
+
+    def bands(self, lit: Lit) -> str:
+        """Name the bands that are newly lit. A fixed grid has none to name."""
+        named = ((shorten(band, 40), count) for band, count in lit.bands if band and count)
+        return ", ".join(self.say("line.band", name=name, count=count) for name, count in named)
 
     def stretch(self, route: Sequence[str]) -> str:
         """Its ends, and enough of the nodes between to tell it from another route."""

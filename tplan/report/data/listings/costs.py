@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tplan.analysis.bill import KINDS, NodeBill
+from tplan.analysis.bill import KINDS, LINE_KINDS, NodeBill
 from tplan.analysis.break_even import BreakEven
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.gaps import relative_gap
@@ -45,11 +45,12 @@ def _saving_on(kind: ItemKind) -> Column[records.Standing]:
 
 def _nouns(kind: ItemKind) -> tuple[str, str]:
     """Name what is counted, and what is paid for."""
-    return ("Gb/s switched", kind) if kind == "switching" else (f"{kind}s", f"{kind}s")
+    units = {"switching": "Gb/s switched", "fibre": "fibre pairs"}
+    return (units[kind], kind) if kind in units else (f"{kind}s", f"{kind}s")
 
 
 _OPTICAL: tuple[ItemKind, ...] = ("site", "transponder")
-_FURTHER = tuple(kind for kind in KINDS if kind not in _OPTICAL)
+_FURTHER = tuple(kind for kind in KINDS if kind not in _OPTICAL + LINE_KINDS)
 
 
 COMPARISON = Listing[records.Standing](
@@ -79,6 +80,8 @@ COMPARISON = Listing[records.Standing](
         _of_plan("Services", lambda figures: figures.services or None),
         _of_plan("Lightpath fill %", lambda f: percent(f.fill.share) if f.fill else None),
         _of_plan("Thinnest margin dB", lambda figures: figures.thinnest_margin_db),
+        *(column for kind in LINE_KINDS for column in _spending_on(kind)),
+        *map(_saving_on, LINE_KINDS),
     ],
 )
 
@@ -89,14 +92,14 @@ BILL_OF_MATERIALS = Listing[records.Purchase](
     [
         Column("Design", lambda r: r.design),
         Column("Item", lambda r: r.kind),
-        Column("Type", lambda r: r.stock.transponder.name if r.stock else None),
+        Column("Type", lambda r: r.name),
         Column("New at ends", lambda r: r.stock.new_at_ends if r.stock else None),
         Column("New at sites", lambda r: r.stock.new_at_sites if r.stock else None),
         Column("To buy", lambda r: r.quantity),
         Column("Unit price", lambda r: r.price),
         Column("Cost", lambda r: r.cost),
         Column("Installed", lambda r: r.installed),
-        Column("Watts", lambda r: r.stock.watts if r.stock else None),
+        Column("Watts", lambda r: r.watts),
     ],
 )
 

@@ -28,7 +28,7 @@ LINKS = Listing[OfDesign[LinkLoad]](
         Column("To", lambda r: r.item.link.target),
         Column("km", lambda r: r.item.link.km),
         Column("Estimated", lambda r: yes(r.item.link.estimated)),
-        Column("Fibre pairs", lambda r: r.item.link.fibers),
+        Column("Fibre pairs", lambda r: r.item.link.pairs),
         Column("Channels", lambda r: r.item.channels),
         Column("Installed channels", lambda r: r.item.installed),
         Column("Capacity", lambda r: r.item.capacity),
@@ -43,6 +43,7 @@ LINKS = Listing[OfDesign[LinkLoad]](
         _spectrum("Widest gap GHz", lambda spectrum: spectrum.widest_gap_ghz),
         Column("Room to grow %", lambda r: percent(r.item.headroom)),
         Column("Thinnest margin dB", lambda r: r.item.thinnest_margin_db),
+        Column("Dark pairs left", lambda r: r.item.link.dark_fibers),
     ],
 )
 

@@ -9,6 +9,7 @@ import numpy as np
 from reportlab.lib.colors import Color, HexColor, white
 
 from tplan.analysis.design import DesignFigures
+from tplan.model import Link
 from tplan.report.maps.courses import Course, courses_in
 from tplan.report.maps.frame import Frame
 from tplan.report.maps.labels import Wish, place_labels
@@ -16,7 +17,10 @@ from tplan.report.maps.outlines import Points
 from tplan.report.pdf.context import Report
 from tplan.report.pdf.layout.canvas import Pen, wrap
 
+_Lines = list[Sequence[Sequence[float]]]
+
 _THINNEST = 0.5
+_HALO = 5
 _HUB_MARGIN = 2.5
 """Between a node's dot or disc and the square around it."""
 _MOST_LEADERS = 24
@@ -62,6 +66,8 @@ class MapPainter:
     scale: MapScale
     aliases: Mapping[str, str]
     """What to write in place of names that are too long for the map."""
+    lacking: Mapping[str, int] = field(default_factory=dict)
+    """By link, the pairs to mark as missing."""
     _backdrops: dict[Frame, str] = field(default_factory=dict)
     _courses: dict[Frame, list[Course]] = field(default_factory=dict)
 
@@ -82,6 +88,7 @@ class MapPainter:
             canvas.setLineWidth(0.6)
             canvas.rect(*frame.outline_of(detail))
         self._nodes(pen, frame, figures, ink)
+        self._lacking_pairs(pen, frame)
         canvas.restoreState()
         canvas.setStrokeColor(kit.color("rule"))
         canvas.setLineWidth(0.5)
@@ -106,8 +113,14 @@ class MapPainter:
         radius = self.scale.node_radius
         pen.marker(x, y, radius, white, self.report.kit.color("text"), edge_width=0.3 * radius)
 
-    def unused(self, pen: Pen, *lines: Sequence[Sequence[float]]) -> None:
-        pen.lines(lines, self.report.kit.color("muted"), 0.5, dash=(1.2, 1.6))
+    @staticmethod
+    def idle_state(link: Link) -> str:
+        return "unused" if link.pairs else "dark"
+
+    def idle(self, pen: Pen, state: str, lines: _Lines) -> None:
+        """Draw links without channels. With a line system, only the dark ones are dotted."""
+        is_solid = state == "unused" and self.report.comparison.spec.has_line
+        pen.lines(lines, self.report.kit.color("muted"), 0.5, dash=() if is_solid else (1.2, 1.6))
 
     def _backdrop(self, pen: Pen, frame: Frame) -> None:
         canvas, kit = pen.canvas, self.report.kit
@@ -116,7 +129,9 @@ class MapPainter:
             return
         # Stored once in the file, however many maps show it.
         if frame not in self._backdrops:
-            self._backdrops[frame] = f"countries{len(self._backdrops)}"
+            self._backdrops[frame] = (
+                f"{'shortage' if self.lacking else 'countries'}{len(self._backdrops)}"
+            )
             canvas.beginForm(self._backdrops[frame], 0, 0, frame.width, frame.height)
             pen.box(0, 0, frame.width, frame.height, kit.color("sea"))
             canvas.setFillColor(kit.color("land"))
@@ -134,34 +149,48 @@ class MapPainter:
         if frame not in self._courses:
             self._courses[frame] = courses_in(frame, self.report.comparison.spec.network)
         courses = self._courses[frame]
-        by_look: defaultdict[tuple[Color, float], list[Sequence[Sequence[float]]]] = defaultdict(
-            list
-        )
-        unused, ink = [], [np.empty((0, 2))]
+        by_look = defaultdict[tuple[Color, float], _Lines](list)
+        idle, ink = defaultdict[str, _Lines](list), [np.empty((0, 2))]
         for number, course in enumerate(courses):
             strands = self._strands(figures, course.link)
             whole = sum(width for _, width in strands)
             side = -whole / 2
+            if figures and figures.loads[course.link].lit:
+                pen.lines([course.points(0)], self.report.kit.color("newly_lit"), whole + _HALO)
             for color, width in strands:
                 by_look[color, width].append(course.points(side + width / 2))
                 side += width
-            if not strands:
-                unused.append(course.points(0))
+            if figures and not strands:
+                idle[self.idle_state(figures.loads[course.link].link)].append(course.points(0))
             if number % (1 + len(courses) // _MOST_AVOIDED) == 0:
                 ink.append(course.ink(whole))
-        if unused:
-            self.unused(pen, *unused)
+        for state, lines in idle.items():
+            self.idle(pen, state, lines)
         for (color, width), lines in by_look.items():
             pen.lines(lines, color, width)
         return np.concatenate(ink)
 
     def _strands(self, figures: DesignFigures | None, link: int) -> list[tuple[Color, float]]:
+        if self.report.comparison.spec.network.links[link].id in self.lacking:
+            return [(self.report.kit.color("accent"), 2.5)]
         if figures is None:
             return [(self.report.kit.color("brand"), 0.9)]
         loads = ((s.color, s.share_of(figures.loads[link].by_type)) for s in self.report.shades)
         return [
             (HexColor(color), self.scale.strand(channels)) for color, channels in loads if channels
         ]
+
+    def _lacking_pairs(self, pen: Pen, frame: Frame) -> None:
+        kit, links = self.report.kit, self.report.comparison.spec.network.links
+        for course in self._courses[frame]:
+            if count := self.lacking.get(links[course.link].id):
+                line = course.points(0)
+                x, y = np.mean([line[(len(line) - 1) // 2], line[len(line) // 2]], axis=0).tolist()
+                text = kit.words.say("maps.more_pairs", count=count)
+                pen.marker(
+                    x, y, kit.fonts.width(text, 6, True) / 2 + 1.5, kit.color("accent"), white
+                )
+                pen.text(x, y - 2.1, text, 6, white, bold=True, align="centre")
 
     def _nodes(self, pen: Pen, frame: Frame, figures: DesignFigures | None, ink: Points) -> None:
         kit, scale = self.report.kit, self.scale

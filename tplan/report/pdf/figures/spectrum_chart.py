@@ -46,12 +46,13 @@ class SpectrumChart:
         return legend(kit.fonts, [[key] for key in keys], kit.width, kit.color("muted"))
 
     def figure(self, spectrum: LinkSpectrum) -> Figure:
-        count = min(spectrum.link.fibers, MOST_PAIRS)
+        count = min(spectrum.link.pairs, MOST_PAIRS)
         pairs = [*spectrum.pairs(), *([] for _ in range(count))][:count]
 
         def paint(pen: Pen, _: float) -> None:
-            for number, blocks in enumerate(reversed(pairs)):
-                self._strip(pen, spectrum, blocks, _AXIS + number * (_BAR + _LETTERS))
+            for number, blocks in enumerate(pairs):
+                lit = [band for band, on_pairs in spectrum.bands.items() if number < on_pairs]
+                self._strip(pen, lit, blocks, _AXIS + (count - 1 - number) * (_BAR + _LETTERS))
             for band in self.grid.slots_of:
                 self._axis(pen, band)
 
@@ -78,7 +79,7 @@ class SpectrumChart:
         left = (slots.start - below) * self._slot_width + below * self._gap
         return left, len(slots) * self._slot_width
 
-    def _strip(self, pen: Pen, spectrum: LinkSpectrum, blocks: Sequence[Block], y: float) -> None:
+    def _strip(self, pen: Pen, lit: Sequence[Band], blocks: Sequence[Block], y: float) -> None:
         kit = self.report.kit
         for block in blocks:
             x, width = self._place(block.slots)
@@ -90,7 +91,7 @@ class SpectrumChart:
         self._letters(pen, blocks, y)
         for band, slots in self.grid.slots_of.items():
             x, width = self._place(slots)
-            if band in spectrum.bands:
+            if band in lit:
                 self._outline(pen, x, y, width, _BAR)
             else:
                 text = fit(kit.fonts, kit.words.say("spectrum.not_passed"), _SIZE, width)

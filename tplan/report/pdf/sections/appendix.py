@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from reportlab.platypus import CondPageBreak, Flowable
 
 from tplan.analysis.inputs import InputTotals, input_totals, spec_hash
-from tplan.model import IMPAIRMENTS, Mode, Spec, Spectrum, Transponder
+from tplan.model import IMPAIRMENTS, LineSystem, Mode, Network, Spec, Spectrum, Transponder
 from tplan.report.pdf.context import Report
 from tplan.report.pdf.layout.table import Cell, text_table
 from tplan.report.words.description import description
 from tplan.report.words.wording import Wording, shorten
 
 _TERMS = ("transponder", "reach", "site", "rack", "lightpath", "segment", "wavelength", "design")
+_MOST_FACTORS = 8
 
 
 def assumptions(report: Report) -> list[Flowable]:
@@ -43,6 +44,8 @@ def glossary(report: Report) -> list[Flowable]:
         "hub": "grooming.hub_cost",
     }
     terms = [*_TERMS, *(term for term, key in extra.items() if key in spec.features)]
+    if spec.has_line:
+        terms += ["pair", *["band"] * bool(spec.network.spectrum), "degree"]
     for key in terms + ["osnr", "margin"] * spec.has_noise:
         term, colon, meaning = report.words.say(f"glossary.{key}").partition(":")
         entries.append(kit.text(meaning, 8.5, lead_in=term + colon, after=3))
@@ -106,6 +109,9 @@ def _inputs(spec: Spec, skipped: int, words: Wording) -> Iterator[tuple[str, lis
         ]
         yield words.say("common.hub_costs"), rules
 
+    if spec.line and spec.has_line:
+        yield say("line"), list(_line(spec.line, network, words))
+
     modes = [mode for model in spec.transponders for mode in model.modes]
     by_length = any(mode.reach_km is not None for mode in modes)
     if by_length and (spec.reach.margin_percent or spec.reach.node_penalty_km):
@@ -114,6 +120,24 @@ def _inputs(spec: Spec, skipped: int, words: Wording) -> Iterator[tuple[str, lis
         yield say("reach"), [say("reach_value", margin=margin, penalty=penalty)]
     yield say("noise"), list(_noise(spec, modes, totals, words))
     yield say("costs"), [say("costs_value"), "" if spec.currency else say("costs_units")]
+
+
+def _line(line: LineSystem, network: Network, words: Wording) -> Iterator[str]:
+    def say(key: str, **values: str | float) -> str:
+        return words.say(f"assumptions.{key}", **values)
+
+    links = network.links
+    yield say("line_pairs", lit=sum(e.pairs for e in links), dark=sum(e.dark_fibers for e in links))
+    if prices := [link.fiber_cost for link in links if link.dark_fibers]:
+        least, most = words.price(min(prices)), words.price(max(prices))
+        yield say(
+            "line_fibre", price=most if least == most else say("range", least=least, most=most)
+        )
+    amplifier, degree = words.price(line.amplifier.cost), words.price(line.degree.cost)
+    yield say("line_parts", amplifier=amplifier, degree=degree)
+    factors = [(name, factor) for name, factor in network.cost_factors.items() if factor != 1]
+    for name, factor in factors[:_MOST_FACTORS]:
+        yield say("line_factor", name=shorten(name, 40), factor=words.exact(factor))
 
 
 def _noise(spec: Spec, modes: Sequence[Mode], totals: InputTotals, words: Wording) -> Iterator[str]:

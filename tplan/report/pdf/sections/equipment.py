@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from reportlab.platypus import Flowable, KeepTogether
 
-from tplan.analysis.bill import OTHER_KINDS, NodeBill
+from tplan.analysis.bill import LINE_KINDS, NodeBill, Part
 from tplan.analysis.hubs import HubLoad
+from tplan.analysis.line import line_watts
 from tplan.model import Lightpath
 from tplan.report.pdf.context import Report
 from tplan.report.pdf.layout.table import Cell, Row, text_table
@@ -35,21 +36,19 @@ def bill(report: Report) -> list[Flowable]:
         ]
         for stock in bought
     ]
-    for kind in filter(order.quantity_of, OTHER_KINDS):
-        each = order.price_of(kind)
-        price = say("bill.varies") if each is None else words.price(each)
-        write = words.gbps if kind == "switching" else words.number
-        quantity, cost = write(order.quantity_of(kind)), words.amount(order.cost_of(kind))
-        rows.append([say(f"common.{kind}_costs"), "", "", quantity, price, cost])
+    power = [say("bill.unrated") if s.new_watts is None else words.kw(s.new_watts) for s in bought]
+    for part in (part for part in order.other_parts if part.ledger.bought):
+        price = say("bill.varies") if part.price is None else words.price(part.price)
+        write, new = words.gbps if part.kind == "switching" else words.number, part.ledger.new
+        rows.append(
+            [_named(report, part), "", "", write(new.quantity), price, words.amount(new.cost)]
+        )
+        power.append(words.kw(watts) if (watts := line_watts(order.spec, new)) else "")
     rows.append([say("common.total"), "", "", "", "", words.amount(best.cost)])
-    if any(stock.new_watts is not None for stock in bought):
+    power.append("" if order.new_watts is None else words.kw(order.new_watts))
+    if set(power) - {"", say("bill.unrated")}:
         header.append(say("bill.power"))
-        power = [stock.new_watts for stock in bought]
-        for row, watts in zip(rows, power, strict=False):
-            row.append(say("bill.unrated") if watts is None else words.kw(watts))
-        for row in rows[len(bought) : -1]:
-            row.append("")
-        rows[-1].append("" if order.new_watts is None else words.kw(order.new_watts))
+        rows = [[*row, cell] for row, cell in zip(rows, power, strict=True)]
     intro = kit.intro(say("bill.intro", design=report.best_name))
     table = text_table(kit, header, rows, strong=len(rows) - 1)
     content: list[Flowable] = [KeepTogether([*kit.heading(say("bill.title")), intro, table])]
@@ -60,6 +59,12 @@ def bill(report: Report) -> list[Flowable]:
         everything = comparison_table(report, designs)
         content.append(KeepTogether([kit.subheading(say("bill.others")), everything]))
     return content
+
+
+def _named(report: Report, part: Part) -> str:
+    say = report.words.say
+    items = say(f"common.{part.kind}_costs")
+    return say("common.in_band", items=items, name=shorten(part.band, 40)) if part.band else items
 
 
 def _hubs(report: Report, hubs: Sequence[HubLoad]) -> list[Flowable]:
@@ -180,6 +185,11 @@ def growth(report: Report) -> list[Flowable]:
     if order.hubs:
         hubs = order.installed_of("hub"), order.new_hubs, len(order.hubs)
         counts.append((say("common.hub_costs"), *hubs))
+    for part in (part for part in order.other_parts if part.kind in LINE_KINDS):
+        parts = part.ledger.installed, part.ledger.new, part.ledger
+        counts.append(
+            (_named(report, part), parts[0].quantity, parts[1].quantity, parts[2].quantity)
+        )
     if best.services:
         services = best.installed_services, best.new_services, best.services
         counts.insert(0, (say("growth.services"), *services))

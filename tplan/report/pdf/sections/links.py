@@ -83,7 +83,7 @@ def _drawings(report: Report, spectra: Sequence[LinkSpectrum]) -> list[Flowable]
         return []
     kit, say = report.kit, report.words.say
     chart = SpectrumChart(report, spectra[0].grid, spectra)
-    several = any(spectrum.link.fibers > 1 for spectrum in spectra)
+    several = any(spectrum.link.pairs > 1 for spectrum in spectra)
     opening: list[Flowable] = [
         kit.subheading(say("spectrum.title")),
         kit.intro(say("spectrum.intro"), say("spectrum.pairs") if several else ""),
@@ -91,7 +91,7 @@ def _drawings(report: Report, spectra: Sequence[LinkSpectrum]) -> list[Flowable]
     ]
     plates: list[list[Flowable]] = []
     for spectrum in spectra:
-        name, pairs = report.words.link(spectrum.link), spectrum.link.fibers
+        name, pairs = report.words.link(spectrum.link), spectrum.link.pairs
         note = (
             say("spectrum.some_pairs", shown=MOST_PAIRS, count=pairs) if pairs > MOST_PAIRS else ""
         )

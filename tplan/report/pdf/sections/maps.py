@@ -72,6 +72,22 @@ def maps(report: Report) -> list[Flowable]:
     return content
 
 
+def shortage_map(report: Report) -> list[Flowable]:
+    """Draw the links on which a design without a plan lacks pairs, if there is one."""
+    kit, comparison, say = report.kit, report.comparison, report.words.say
+    if (design := comparison.short_of_fibre) is None:
+        return []
+    network, lacking = comparison.spec.network, {lit.link: lit.pairs for lit in design.shortage}
+    painter = MapPainter(report, MapScale(len(network.nodes), 1, 1), {}, lacking)
+    frame = _frame(lay_out(network), kit.width, 190 if comparison.best else 300)
+    phrase = "maps.shortage" if len(comparison.plan.designs) > 1 else "maps.shortage_alone"
+    return [
+        kit.subheading(say("maps.shortage_title")),
+        kit.intro(say(phrase, design=report.words.cited(design.name))),
+        _drawing(painter, None, frame),
+    ]
+
+
 def _aliases(network: Network) -> dict[str, str]:
     """Numbers for long names, unless they are few enough to wrap or too many to list."""
     long = [node.id for node in network.nodes if len(node.id) > 28]
@@ -152,6 +168,9 @@ def _legend(painter: MapPainter, designs: Sequence[DesignFigures]) -> list[list[
     def strand(color: Color, width: float, pen: Pen, x: float, y: float) -> None:
         pen.line([(x - 6, y), (x + 6, y)], color, width)
 
+    def idle(state: str, pen: Pen, x: float, y: float) -> None:
+        painter.idle(pen, state, [[(x - 6, y), (x + 6, y)]])
+
     def site(count: int, new: bool = True, text: str = "") -> Key:
         radius = scale.site_radius(count)
         draw = partial(painter.site, radius=radius, new=new)
@@ -172,11 +191,13 @@ def _legend(painter: MapPainter, designs: Sequence[DesignFigures]) -> list[list[
             for count in _samples(scale.most_channels)
         ]
         groups.append([Key(say("maps.channels")), *samples])
-    if any(not load.channels for figures in designs for load in figures.loads):
-        dots = Key(
-            say("maps.unused"), lambda pen, x, y: painter.unused(pen, [(x - 6, y), (x + 6, y)]), 12
+    loads = [load for figures in designs for load in figures.loads]
+    if any(load.lit for load in loads):
+        groups.append(
+            [Key(say("maps.newly_lit"), partial(strand, report.kit.color("newly_lit"), 7), 12)]
         )
-        groups.append([dots])
+    for state in sorted({painter.idle_state(load.link) for load in loads if not load.channels}):
+        groups.append([Key(say(f"maps.{state}"), partial(idle, state), 12)])
     if any(figures.bill.sites for figures in designs):
         groups.append([Key(say("maps.site")), *map(site, _samples(scale.most_regenerating))])
     if any(figures.bill.installed_sites for figures in designs):

@@ -11,6 +11,7 @@ from tplan.report.pdf.figures.cost_chart import cost_chart
 from tplan.report.pdf.layout.canvas import Figure, Pen, ink_on, wrap
 from tplan.report.pdf.layout.styles import GUTTER, Bookmark, Kit
 from tplan.report.pdf.layout.table import Cell, Row, text_table
+from tplan.report.pdf.sections.maps import shortage_map
 from tplan.report.words.cautions import capacity_warnings, cost_scope
 from tplan.report.words.description import description
 from tplan.report.words.wording import shorten
@@ -59,6 +60,8 @@ def _content(report: Report) -> list[Flowable]:
     primer = [say("summary.primer")]
     if comparison.spec.grooming:
         primer.append(say("summary.primer_sharing"))
+    if comparison.spec.has_line:
+        primer.append(say("summary.primer_lighting"))
     if len(comparison.plan.designs) > 1:
         primer.append(say("summary.primer_choice"))
     background = [
@@ -210,7 +213,10 @@ def _explanations(report: Report) -> list[Flowable]:
     sources = block("source.title", [verdict.source(s) for s in savings[:_MOST_EXPLAINED]])
     certainty = block("certainty.title", verdict.certainty())
     content = [kit.columns([sources, certainty], 18)] if sources and certainty else certainty
-    reasons = [verdict.why_unplanned(design) for design in comparison.unplanned[:MOST_DESIGNS]]
+    reasons = [
+        verdict.why_unplanned(design, brief=True) for design in comparison.unplanned[:MOST_DESIGNS]
+    ]
     unplanned = block("unplanned.title", reasons)
+    unplanned += shortage_map(report)
     unplanned += block("skipped.title", verdict.skipped_lines(_MOST_SKIPPED, _LONGEST_REASON))
     return [*content, *unplanned] if comparison.best else [*unplanned, *content]
