@@ -14,7 +14,7 @@ TYPE_WORDS = {"string": "text", "integer": "whole number", "boolean": "true or f
 BOUND_SIGNS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 LENGTH_WORDS = {"minItems": "at least {:,}", "maxItems": "at most {:,}"}
 # The spec's page leaves these to the plan's.
-DESCRIBED_ELSEWHERE = {"installed.lightpaths[]", "installed.services[]"}
+DESCRIBED_ELSEWHERE = {"installed.lightpaths[]", "installed.services[]", "installed.lit[]"}
 
 
 def updated_page(name: str) -> str:
