@@ -42,6 +42,12 @@ class HubBound:
     def bound(self) -> float:
         return self._weakest.bound
 
+    def favoured_sets(self, size: int) -> list[frozenset[int]]:
+        """List the hubs that the relaxation opens most: so many, one more, and its own count."""
+        values = self._weakest.hub_values
+        ranking = np.argsort(-values, kind="stable")[: np.count_nonzero(values)].tolist()
+        return [frozenset(ranking[:count]) for count in (size, size + 1, round(values.sum()))]
+
     @property
     def _weakest(self) -> _Branch:
         return min(self._branches, key=lambda branch: branch.bound)

@@ -156,6 +156,8 @@ class GroomingSearch(SteppedSearch):
             routing = search.best_of(hub_sets.shortlist(), None, sweeps=1)
         else:
             sets = [routing.hubs, *hub_sets.near(routing.hubs, GROOMING.sets)]
+            if self._raises_hub_bound(1):
+                sets += filter(None, self._hub_bound.favoured_sets(len(routing.hubs)))
             routing = search.best_of(sets, routing, sweeps=effort**0.5)
             routing = search.anneal(routing.hubs, routing, GROOMING.last_sweeps * effort)
         estimate = routing.cost * self._case.problem.money
