@@ -31,6 +31,11 @@ def test_auto_skips_and_costs_what_the_exhaustive_search_does(seed):
     assert_auto_agrees(spec_of(seed))
 
 
+@pytest.mark.parametrize("seed", [439, 485])
+def test_a_plan_that_pays_only_for_switching_is_proven(seed):
+    assert_auto_agrees(spec_of(seed))
+
+
 def groomed_at(place, document):
     return document | {"grooming": document["grooming"] | {"at": place}}
 

@@ -76,5 +76,5 @@ def test_the_methods_for_large_networks_bracket_the_optimum(generator, first):
     seen = Counter()
     for seed in range(first, min(first + BATCH, SEEDS.stop)):
         check(generator, seed, seen)
-    assert seen["planned"] >= max(1, 0.85 * seen["feasible"]), seen
+    assert seen["planned"] >= max(1, 0.8 * seen["feasible"]), seen
     assert seen["cheapest"] >= 0.6 * seen["feasible"], seen

@@ -39,6 +39,7 @@ class CostStep:
         )
         self.step = float(self._exact_step / self._money)
         self.dearest = float(max(segments | fixed, default=0) / self._money)
+        self._cheapest = float(min((segments | fixed) - {0}, default=self._money) / self._money)
         self._segment_step = float(common_step(segments) / self._money)
         self._only_site_cost = float(min(fixed) / self._money) if len(fixed) == 1 else None
 
@@ -46,7 +47,7 @@ class CostStep:
         """Return the least cost at or above `bound` of a plan that pays for so many sites."""
         if math.isinf(bound):
             return bound
-        bound -= _ABSOLUTE_NOISE + _RELATIVE_NOISE * abs(bound)
+        bound -= self._noise(bound) + _RELATIVE_NOISE * abs(bound)
         site_cost, step = self._only_site_cost, self._segment_step
         if site_cost and step > _FINEST_STEP and 0 <= max_paid - min_paid < _MAX_PAID_COUNTS:
             spent = (site_cost * count for count in range(min_paid, int(max_paid) + 1))
@@ -70,7 +71,11 @@ class CostStep:
 
     def _resolution(self, cost: float) -> float:
         """Return the difference below which two costs count as equal."""
-        return 0 if math.isinf(cost) else max(4 * _ABSOLUTE_NOISE, _CLOSE_ENOUGH * cost)
+        return 0 if math.isinf(cost) else max(4 * self._noise(cost), _CLOSE_ENOUGH * cost)
+
+    def _noise(self, amount: float) -> float:
+        """Allow less below one unit, such as for a plan that pays only for switching."""
+        return _ABSOLUTE_NOISE * min(max(amount, self._cheapest), 1)
 
 
 class SolverScale:
