@@ -147,8 +147,7 @@ class _Writer:
             for c in changes[:MAX_LISTED]
         ]
         yield Table(("Added by plans", "Where", "Old", "New", "To buy"), rows, numeric=(2, 3, 4))
-        if len(changes) > MAX_LISTED:
-            yield f"And {len(changes) - MAX_LISTED:,} more. The JSON form lists them all."
+        yield from _unlisted(len(changes))
 
     def _grooming(self, changes: Changes) -> Iterator[Block]:
         if changes.services is None:
@@ -238,8 +237,12 @@ def _margins(changes: Changes) -> Iterator[str]:
 
 def _listing(noun: str, listed: Sequence[list[tuple[str, ...]]]) -> Iterator[Block]:
     yield Table(("Change", noun, "Route"), [row for entry in listed[:MAX_LISTED] for row in entry])
-    if len(listed) > MAX_LISTED:
-        yield f"And {len(listed) - MAX_LISTED:,} more. The JSON form lists them all."
+    yield from _unlisted(len(listed))
+
+
+def _unlisted(count: int) -> Iterator[str]:
+    if count > MAX_LISTED:
+        yield f"And {count - MAX_LISTED:,} more. The JSON form lists them all."
 
 
 def _service_tally(changes: ServiceChanges) -> str:

@@ -33,10 +33,13 @@ def line_problems(document: Mapping[str, Any]) -> Iterator[InputIssue]:
 def installed_lit_problems(document: Mapping[str, Any], *, inline: bool) -> Iterator[InputIssue]:
     """Check `installed.lit` of a document that is otherwise sound."""
     entries, network = entries_at(document, "installed", "lit"), document["network"]
+    if not entries:
+        return
     links = [name for link in network["links"] if (name := link_id(link))]
     bands = [band["name"] for band in network.get("spectrum", {}).get("bands", ())]
     known, seen = set(links), Counter[str]()
-    for path, entry in entries:
+    # Without `line`, one message covers every entry.
+    for path, entry in entries if "line" in document else entries[:1]:
         name = entry["link"]
         seen[name] += 1
         if "line" not in document:
@@ -53,5 +56,3 @@ def installed_lit_problems(document: Mapping[str, Any], *, inline: bool) -> Iter
             continue
         message = f"the installed network lit link {quoted(name)}, {fault}"
         yield InputIssue(path if inline else ("installed",), message)
-        if "line" not in document:
-            return

@@ -1,6 +1,6 @@
 """The closing sections: what the plan assumes, and what its words mean."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from reportlab.platypus import CondPageBreak, Flowable
 
@@ -122,6 +122,12 @@ def _inputs(spec: Spec, skipped: int, words: Wording) -> Iterator[tuple[str, lis
     yield say("costs"), [say("costs_value"), "" if spec.currency else say("costs_units")]
 
 
+def _range(words: Wording, write: Callable[[float], str], limits: tuple[float, float]) -> str:
+    """Give one figure where the least and the most read the same."""
+    least, most = map(write, limits)
+    return most if least == most else words.say("assumptions.range", least=least, most=most)
+
+
 def _line(line: LineSystem, network: Network, words: Wording) -> Iterator[str]:
     def say(key: str, **values: str | float) -> str:
         return words.say(f"assumptions.{key}", **values)
@@ -129,10 +135,7 @@ def _line(line: LineSystem, network: Network, words: Wording) -> Iterator[str]:
     links = network.links
     yield say("line_pairs", lit=sum(e.pairs for e in links), dark=sum(e.dark_fibers for e in links))
     if prices := [link.fiber_cost for link in links if link.dark_fibers]:
-        least, most = words.price(min(prices)), words.price(max(prices))
-        yield say(
-            "line_fibre", price=most if least == most else say("range", least=least, most=most)
-        )
+        yield say("line_fibre", price=_range(words, words.price, (min(prices), max(prices))))
     amplifier, degree = words.price(line.amplifier.cost), words.price(line.degree.cost)
     yield say("line_parts", amplifier=amplifier, degree=degree)
     factors = [(name, factor) for name, factor in network.cost_factors.items() if factor != 1]
@@ -147,8 +150,8 @@ def _noise(spec: Spec, modes: Sequence[Mode], totals: InputTotals, words: Wordin
     if totals.link_osnr_db is None:
         yield say("noise_ignored")
         return
-    rules, (least, most) = spec.reach, map(words.exact_db, totals.link_osnr_db)
-    yield say("noise_value", osnr=most if least == most else say("range", least=least, most=most))
+    rules = spec.reach
+    yield say("noise_value", osnr=_range(words, words.exact_db, totals.link_osnr_db))
     if rules.margin_db:
         yield say("noise_reserve", reserve=words.exact_db(rules.margin_db))
     if rules.node_penalty_db:
@@ -181,8 +184,7 @@ def _spectrum(grid: Spectrum, totals: InputTotals, words: Wording) -> Iterator[s
     yield words.say("assumptions.bands", bands=shorten(words.join(bands), 1500), step=step)
     if totals.links_with_fewer_bands:
         yield words.say("assumptions.fewer_bands", count=totals.links_with_fewer_bands)
-    least, most = map(words.ghz, totals.occupied_ghz)
-    amount = most if least == most else words.say("assumptions.range", least=least, most=most)
+    amount = _range(words, words.ghz, totals.occupied_ghz)
     yield words.say("assumptions.occupied", count=totals.occupied_links, amount=amount)
 
 

@@ -186,9 +186,9 @@ def growth(report: Report) -> list[Flowable]:
         hubs = order.installed_of("hub"), order.new_hubs, len(order.hubs)
         counts.append((say("common.hub_costs"), *hubs))
     for part in (part for part in order.other_parts if part.kind in LINE_KINDS):
-        parts = part.ledger.installed, part.ledger.new, part.ledger
+        own = part.ledger
         counts.append(
-            (_named(report, part), parts[0].quantity, parts[1].quantity, parts[2].quantity)
+            (_named(report, part), own.installed.quantity, own.new.quantity, own.quantity)
         )
     if best.services:
         services = best.installed_services, best.new_services, best.services
