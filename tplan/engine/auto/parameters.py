@@ -198,6 +198,8 @@ class SizingParameters:
     first_reserve: float = 0.11
     """Where channels differ in width. Elsewhere it starts at 0."""
     reserve_step: float = 0.02
+    least_change: float = 0.75
+    """In steps. A reserve that is nearer than this to its aim stays."""
     failures_without_reserve: int = 3
     share_of_packing_reserve: float = 0.85
     """Sizing keeps less than packing needs, since narrower modes can make up the rest."""

@@ -39,9 +39,12 @@ log = logging.getLogger(__name__)
 class Rationing:
     """Begins once some plan could not be coloured, and keeps its master from round to round."""
 
-    def __init__(self, context: Context, plans: PlanBuilder, line_cost: float = 0) -> None:
-        """`line_cost` is what the context's spectrum costs to light, if sizing chose it."""
-        problem, self._line_cost = context.problem, line_cost
+    def __init__(
+        self, context: Context, plans: PlanBuilder, line_cost: float | None = None
+    ) -> None:
+        """Give `line_cost`, what the context's spectrum costs to light, if sizing chose that."""
+        problem, self._line_cost = context.problem, line_cost or 0
+        self._is_sized = line_cost is not None
         self._problem = problem
         self._context, self._plans, self._incumbent = context, plans, plans.incumbent
         self._widest = max(o.spectrum_use for item in problem.commodities for o in item.options)
@@ -114,7 +117,7 @@ class Rationing:
                 low, reserve = 0.0, low / 2
                 continue
             # A larger reserve that leaves no fewer out shows that sizing lit too little.
-            is_futile = self._line_cost and low == reserve and self._share_left_out >= left_out
+            is_futile = self._is_sized and low == reserve and self._share_left_out >= left_out
             left_out = self._share_left_out if low == reserve else math.inf
             if is_futile or high == 0 or low >= RATIONING.max_reserve:
                 break
@@ -180,12 +183,12 @@ class Rationing:
             cost := self._problem.cost_of(itineraries) + self._line_cost
         ):
             return True
-        if self._line_cost:
+        if self._is_sized:
             itineraries = with_free_conversion(self._problem, itineraries)
         if self._stuck and self._stuck[1].carries(itineraries):
             packing = self._stuck[1]
         else:
-            packing = packing_like(self._context, itineraries, self._packed, self._line_cost > 0)
+            packing = packing_like(self._context, itineraries, self._packed, self._is_sized)
         whole = self._run(cost, packing, stall_limit)
         self._share_left_out = packing.min_waiting / len(itineraries)
         log.info("a reserve of %.1f%% leaves %d segments out", 100 * reserve, packing.min_waiting)

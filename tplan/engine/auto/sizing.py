@@ -137,7 +137,7 @@ class Sizing:
             return
         self._packing_reserve = fitting if fitting < math.inf else self._packing_reserve + step
         change = SIZING.share_of_packing_reserve * fitting - before
-        if abs(change) < 0.75 * step or before + step > RATIONING.max_reserve:
+        if abs(change) < SIZING.least_change * step or before + step > RATIONING.max_reserve:
             return
         self._reserve = max(before + math.copysign(step, change), 0)
         self._build_master(self.columns)

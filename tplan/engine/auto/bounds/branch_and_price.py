@@ -24,6 +24,8 @@ from tplan.engine.mip import TOLERANCE
 _PENALTY_GROWTH = 30
 _MAX_PENALTY = 1e9
 _CUT_ROUNDS = 5
+# Dark-link rows wait until the bound is this share of the objective.
+_NEAR = 0.97
 
 
 class _Branching(NamedTuple):
@@ -61,6 +63,10 @@ class Tree:
         self.unresolved_bound = math.inf
         """The least bound of the leaves whose gap lies in racks or spectrum, not in facilities."""
         self._has_line = context.problem.lighting is not None
+        # Where routes are free, the connectivity cuts say nearly as much as those rows.
+        self._may_link = context.problem.dearest_segment > 0
+        self._links_dark_links = False
+        """Whether the master has dark-link rows. Its solves are then too slow to leave unpriced."""
         self._gains, self._trials = np.zeros((2, 2, len(self._facilities)))
         self.root_prices: Multipliers | None = None
 
@@ -118,7 +124,8 @@ class Tree:
             if (solution := master.relax()) is None:
                 return None
             # Cuts can keep coming for long, and only pricing gives a bound.
-            is_due = self._has_line and (cut_rounds := cut_rounds + 1) % _CUT_ROUNDS == 0
+            cut_rounds += 1
+            is_due = self._has_line and (cut_rounds % _CUT_ROUNDS == 0 or self._links_dark_links)
             if not is_due and master.add_violated_rows(solution):
                 continue
             prices = master.multipliers(solution)
@@ -128,15 +135,19 @@ class Tree:
             if self._cost_step.reaches(node.bound, cutoff):
                 self._learn(node, max(node.bound, min(solution.objective, cutoff)))
                 return None
-            if is_due and master.add_violated_rows(solution):
+            added = master.add_violated_rows(solution) if is_due else 0
+            if self._may_link and not node.serial and node.bound > _NEAR * solution.objective:
+                rows = master.add_dark_link_rows(solution)
+                added, self._links_dark_links = added + rows, self._links_dark_links or rows > 0
+            if added and not self._links_dark_links:
                 continue
             may_rise = node.bound < self._round_up(solution.objective - TOLERANCE, choice)
             if may_rise or not solution.is_served:
                 worth = solution.demand_duals - TOLERANCE
-                if master.add_columns(value.itineraries(value.upper < worth)):
-                    continue
-                if value.unfinished and (value.lower < worth).any():
-                    continue
+                added += master.add_columns(value.itineraries(value.upper < worth))
+                added += value.unfinished and bool((value.lower < worth).any())
+            if added:
+                continue
             if solution.is_served:
                 self._learn(node, solution.objective)
                 return solution, value

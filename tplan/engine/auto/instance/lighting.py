@@ -17,6 +17,7 @@ from tplan.engine.auto.graph.topology import Topology
 from tplan.engine.auto.instance.facilities import Facility
 from tplan.engine.auto.instance.grid import Grid
 from tplan.engine.auto.instance.itinerary import Arc
+from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.auto.instance.spectrum_use import Placement
 from tplan.model import Lit, Spec
 from tplan.model.costs import Item, exact, line_entries, price_list
@@ -53,6 +54,8 @@ class Lighting:
         )
         """Band × link: the pairs in use that lack the band."""
         self.slots: Floats = np.minimum(grid.capacity_of_a_pair, most_load)
+        vector = ResourceVector.of(np.zeros(first), grid.link_capacity, grid.transit_capacity)
+        _, link_resources, transit_resources = vector.indexes
         self.rows: list[Facility] = []
         self.ends: list[tuple[int, int]] = []
         """The nodes that each of the `rows` stands at."""
@@ -65,8 +68,7 @@ class Lighting:
             for band in bands:
                 entries = line_entries(spec, [Lit(link.id, int(is_one), ((self._bands[band], 1),))])
                 price = sum((exact(prices[e.item]) * e.quantity for e in entries), Fraction())
-                # The resources of links follow the racks, band by band.
-                adds = {first + band * len(self._links) + index: self.slots.item(band, index)}
+                adds = {link_resources[band][index]: self.slots.item(band, index)}
                 self.band_facility[band, index] = first + len(self.rows)
                 self.rows.append(Facility(price, adds, self.most.item(band, index)))
             if bands and link.dark_fibers and not is_one:
@@ -77,11 +79,13 @@ class Lighting:
         self.base_transit = grid.transit_capacity.copy()
         self.passages: dict[int, tuple[list[int], int]] = {}
         """For each, the facilities that light its band around it, and 1 if a pair is left over."""
-        self._add_passages(topology, converts)
+        self._add_passages(topology, converts, transit_resources)
         # The last entry stands for the facility -1.
         self._cost = np.array([0] * first + [row.price / money for row in self.rows] + [0], float)
 
-    def _add_passages(self, topology: Topology, converts: Flags) -> None:
+    def _add_passages(
+        self, topology: Topology, converts: Flags, resources: list[list[int]]
+    ) -> None:
         size = len(topology.nodes)
         for band, node, rooms in self._grid.rooms_at_nodes():
             links = [link for _, link in topology.exits[node] if self.most[band, link]]
@@ -93,8 +97,7 @@ class Lighting:
                 self.base_transit[band, node] = (free // 2).sum()
                 odd, around = int((free % 2).any()), self.band_facility[band, links].tolist()
                 self.passages[size + len(self.rows)] = around, odd
-                # The resources of transit follow those of the links.
-                adds = {size + self.most.size + band * size + node: float(len(free))}
+                adds = {resources[band][node]: float(len(free))}
                 most = (odd + int(self.most[band, links].sum())) // 2
                 self.rows.append(Facility(Fraction(), adds, most))
                 self.ends.append((node, node))
@@ -117,6 +120,11 @@ class Lighting:
     def facilities_on(self, link: int) -> list[int]:
         """List the facilities that light a band of this link."""
         return [facility for facility in self.band_facility[:, link].tolist() if facility >= 0]
+
+    def gates_of(self, link: int) -> list[int]:
+        """List facilities of which a dark link needs at least one to carry anything."""
+        pair = self.pair_facility.item(link)
+        return [pair] if pair >= 0 and not self.spare[:, link].any() else self.facilities_on(link)
 
     def pair_rows(self) -> Iterator[tuple[dict[int, float], float]]:
         """Yield the rows by which a band needs a pair: coefficients, and their least total."""

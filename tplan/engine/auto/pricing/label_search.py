@@ -44,6 +44,8 @@ class Request(NamedTuple):
     target: int
     options: Floats
     """A row for each: the number of its reach, rack use, spectrum use, cost and band."""
+    first_option: int
+    """Where the options of a chain's first segment begin. If not at 0, they pay `first_tolls`."""
     max_km: float
     km_to_go: Floats
     stop_prices: Floats
@@ -53,6 +55,7 @@ class Request(NamedTuple):
     link_prices: Floats
     """Band × link."""
     transit_prices: Floats
+    first_tolls: Floats
 
 
 class Labels(NamedTuple):
@@ -159,7 +162,8 @@ def explore(request: Request, labels: Labels, side: int, banned: Ints, ceiling: 
             return NO_ROOM
         under_way = label >= 0 and whole[label, STEP] >= 0
         if label < 0 or (under_way and request.stop_prices[side, node] < _INF):
-            for option in range(len(options)):
+            first = request.first_option if label < 0 else 0
+            for option in range(first, first + len(options) - request.first_option):
                 launch = price + options[option, 3]
                 if under_way:
                     rack_use = options[whole[label, OPTION], 1] + options[option, 1]
@@ -175,7 +179,8 @@ def explore(request: Request, labels: Labels, side: int, banned: Ints, ceiling: 
             for way in exits:
                 other, link = request.exit_nodes[way], request.exit_links[way]
                 if other != request.source and not banned[link]:
-                    further = price + slots * link_prices[link], km + request.link_km[link]
+                    toll = request.first_tolls[link] if 0 < request.first_option <= option else 0.0
+                    further = price + slots * link_prices[link] + toll, km + request.link_km[link]
                     _push(request, labels, side, (other, option, label, link), further, ceiling)
         label = _settle_next(request, labels)
         if label < 0:

@@ -38,6 +38,8 @@ class LagrangianValue:
     constant: float
     """The priced right-hand sides of the rows."""
     chains: list[Chains]
+    tolled: dict[int, Itinerary]
+    """The best itineraries of the commodities that pay tolls, which `chains` leaves out."""
     unfinished: bool
     """A search for a pair was cut short, and would go further if asked again."""
     arc: Callable[[int, int, SegmentOption], Arc]
@@ -52,7 +54,8 @@ class LagrangianValue:
     def itineraries(self, wanted: Flags) -> list[Itinerary]:
         """Build the best itinerary found for each commodity that is `wanted` and has one."""
         wanted = wanted & np.isfinite(self.upper)
-        found = []
+        found = [itinerary for index, itinerary in self.tolled.items() if wanted[index]]
+        wanted[list(self.tolled)] = False
         for chains in self.chains:
             found += chains.itineraries(np.flatnonzero(wanted[chains.batch.members]), self.arc)
         return found
@@ -143,6 +146,10 @@ class Lagrangian:
                 chains.append(self.chain_pricer.cheapest(batch, prices, route_prices))
                 lower[batch.members] = chains[-1].prices
             upper[batch.members] = chains[-1].prices
+        tolled = {}
+        for index, found in self.pool.with_tolls(prices):
+            lower[index], upper[index] = max(lower[index], found.lower), found.price
+            tolled[index] = Itinerary(index, found.chains)
         return LagrangianValue(
             problem=problem,
             lower=lower,
@@ -150,6 +157,7 @@ class Lagrangian:
             reduced_costs=prices.reduced_costs(problem),
             constant=prices.cut_worth - prices.base_capacity_worth(problem),
             chains=chains,
+            tolled=tolled,
             unfinished=unfinished,
             arc=routes.arc if routes else problem.arc,
         )
@@ -160,7 +168,7 @@ class Lagrangian:
 
     def magnified(self, prices: Multipliers) -> tuple[LagrangianValue, float]:
         """Evaluate at prices scaled so high that costs no longer count. Return the factor too."""
-        parts = prices.resources.values, prices.stop_prices, prices.cut_credits
+        parts = prices.resources.values, prices.stop_prices, prices.credits
         highest = max(np.max(part, initial=1e-9) for part in parts)
         factor = float(_MAGNIFICATION * self.problem.cost_ceiling / highest)
         return self.evaluate(prices.scaled(factor)), factor

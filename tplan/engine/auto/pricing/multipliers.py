@@ -3,6 +3,7 @@
 Any prices at or above zero give a valid bound, so no claim rests on the solver's accuracy.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -24,9 +25,12 @@ class Multipliers:
     """With `nodes` and `stop_prices`, the linking rows whose duals are above zero."""
     nodes: Ints = field(default_factory=lambda: np.empty(0, dtype=np.intp))
     stop_prices: Floats = field(default_factory=lambda: np.empty(0))
-    cut_credits: Floats | float = 0.0
-    """What the rows over facilities alone pay each facility, and below, what they ask in all."""
+    tolls: Mapping[int, Floats] = field(default_factory=dict)
+    """For some commodities, what the first segment of a chain pays to cross each link."""
+    credits: Floats | float = 0.0
+    """What the line system's rows pay each facility."""
     cut_worth: float = 0.0
+    """The priced right-hand sides of those rows."""
 
     @staticmethod
     def of_racks(problem: Problem, racks: Floats, sites: Ints | None = None) -> "Multipliers":
@@ -45,7 +49,8 @@ class Multipliers:
             self,
             resources=self.resources.holding(self.resources.values * factor),
             stop_prices=self.stop_prices * factor,
-            cut_credits=self.cut_credits * factor,
+            tolls={commodity: tolls * factor for commodity, tolls in self.tolls.items()},
+            credits=self.credits * factor,
             cut_worth=self.cut_worth * factor,
         )
 
@@ -67,7 +72,7 @@ class Multipliers:
         """Return each facility's cost less the duals of the rows that it appears in."""
         counts = problem.counts[self.row_owners % len(problem.commodities)]
         linking = np.bincount(self.nodes, self.stop_prices * counts, len(problem.facilities))
-        return problem.facilities.reduced_costs(self.resources) - linking - self.cut_credits
+        return problem.facilities.reduced_costs(self.resources) - linking - self.credits
 
     def base_capacity_worth(self, problem: Problem) -> float:
         """Return the worth at these prices of the capacity that needs no facility."""

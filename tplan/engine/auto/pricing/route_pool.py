@@ -169,6 +169,17 @@ class RoutePool:
                 self._splits[index], unfinished = 2 * self._splits[index], True
         return lower, self.known(batch, prices), unfinished
 
+    def with_tolls(self, prices: Multipliers) -> Iterator[tuple[int, Found]]:
+        """Search for each commodity that pays tolls, which no other pricing method sees."""
+        problem = self._problem
+        for index, tolls in prices.tolls.items():
+            self._clock.check()
+            owners = np.array([problem.row_owner(index, side) for side in range(2)])
+            table = prices.stop_price_table(np.unique(owners)).T[[0, -1]]
+            stops = np.ascontiguousarray(np.where(prices.closed, np.inf, table))
+            given = RoutingPrices(stops, prices.resources, tolls=tolls)
+            yield index, self.search.cheapest(problem.commodities[index], given, POOL.max_splits)
+
     def through(self, batch: Batch, prices: Multipliers, candidates: Ints) -> Floats:
         """Return, by candidate and commodity, the best known price with a free stop there."""
         known, rank_of = self._known, np.full(self._problem.size, -1)

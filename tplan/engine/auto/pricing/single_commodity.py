@@ -37,6 +37,8 @@ class RoutingPrices:
 
     The search is then a heuristic.
     """
+    tolls: Floats | None = None
+    """For crossing each link in a chain's first segment."""
 
 
 class Found(NamedTuple):
@@ -70,7 +72,8 @@ class SingleSearch:
         links = prices.resources.links
         # Where all bands cost the same, one stands for all.
         bands = len(links) if len(links) > 1 and (links != links[0]).any() else 1
-        topology, options = self._topology, len(commodity.options) * bands
+        topology, table = self._topology, option_table(commodity.options, bands)
+        first_option = 0 if prices.tolls is None else len(table)
         request = Request(
             *topology.exit_arrays,
             *self._reaches.near,
@@ -78,7 +81,8 @@ class SingleSearch:
             self._link_km,
             commodity.source,
             commodity.target,
-            option_table(commodity.options, bands),
+            np.vstack([table, table]) if first_option else table,
+            first_option,
             float(commodity.max_km),
             topology.distance.to(commodity.target),
             prices.stops if prices.stops.ndim == 2 else np.stack([prices.stops] * 2),
@@ -86,6 +90,7 @@ class SingleSearch:
             self._any_room if prices.room is None else prices.room,
             links,
             prices.resources.transits,
+            self._link_km if prices.tolls is None else prices.tolls,
         )
         flags = np.zeros(len(self._link_km), dtype=np.int64)
         flags[[*commodity.banned, *banned]] = 1
@@ -93,7 +98,7 @@ class SingleSearch:
         rules = Rules(_PROTECTIONS[commodity.protection], flags, *topology.risk_arrays, urgency)
         search = disjoint_pairs.cheapest.sized(self._steps_for(commodity))
         while True:
-            labels, steps = self._space(self._capacity, options)
+            labels, steps = self._space(self._capacity, len(request.options))
             lower, price, *indexes, searches = search(
                 request, rules, labels, steps, splits, float(ceiling)
             )
@@ -130,7 +135,9 @@ class SingleSearch:
             route = tuple(steps[launch + 1 : following])
             end = self._topology.nodes_along(start, route)[-1]
             option, band = divmod(-1 - steps[launch], bands)
-            arcs.append(Arc(start, end, commodity.options[option], route, band))
+            arcs.append(
+                Arc(start, end, commodity.options[option % len(commodity.options)], route, band)
+            )
             start = end
         return tuple(arcs)
 

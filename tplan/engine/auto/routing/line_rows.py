@@ -35,10 +35,9 @@ class LineRows:
         for link in set(problem.dark_links) - problem.reach.unusable_links:
             if bands := dict.fromkeys(lighting.facilities_on(link), 1.0):
                 directions[link] = program.add_variable(upper=1), program.add_variable(upper=1)
-                either, pair = dict.fromkeys(directions[link], -1.0), lighting.pair_facility[link]
-                self._add([(either, -1), (either | bands, 0)])
-                if pair >= 0 and not lighting.spare[:, link].any():
-                    self._add([(either | {int(pair): 1}, 0)])
+                either = dict.fromkeys(directions[link], -1.0)
+                gates = dict.fromkeys(lighting.gates_of(link), 1.0)
+                self._add([(either, -1), (either | bands, 0), (either | gates, 0)])
         self._variables = max(map(max, directions.values()), default=self.artificial) + 1
         self._connectivity = ConnectivityCuts(problem, directions) if directions else None
         has_tables = problem.size <= SIZES.max_dense_nodes

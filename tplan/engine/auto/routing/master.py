@@ -9,7 +9,7 @@ cost of facilities and transponders, subject to these rows:
 - resource: what they use is at most the base capacity plus what the open facilities add;
 - linking: a commodity's use of a facility is at most its count times the facility's variable;
 - one more counts the sites that are paid for, so that the search can branch on that;
-- with a line system, those of `line_rows.py`.
+- with a line system, those of `line_rows.py` and `dark_link_rows.py`.
 
 One master serves one of two uses. Branch and price leaves the facilities free (`restrict`), and
 adds the linking rows that are violated. The heuristics fix most of them (`fix`), and bar
@@ -32,6 +32,7 @@ from tplan.engine.auto.instance.resources import Resources, ResourceVector
 from tplan.engine.auto.pricing.auxiliary_graph import RoutePrices, price_at
 from tplan.engine.auto.pricing.lagrangian import LagrangianValue
 from tplan.engine.auto.pricing.multipliers import Multipliers
+from tplan.engine.auto.routing.dark_link_rows import DarkLinkRows
 from tplan.engine.auto.routing.line_rows import LineRows
 from tplan.engine.auto.routing.rounding import round_flows
 from tplan.engine.mip import TOLERANCE
@@ -110,9 +111,10 @@ class RestrictedMaster:
             count = problem.commodities[index].count
             self._demand_row[index] = program.add_row({self._artificials[-1]: 1}, ">", count)
 
-        self._line_rows = None
+        self._line_rows = self._dark_rows = None
         if with_spectrum and problem.lighting:
             self._line_rows = LineRows(context, problem.lighting, program, usable)
+            self._dark_rows = DarkLinkRows(problem, problem.lighting, program)
             self._artificials.append(self._line_rows.artificial)
             program.set_cost(self._line_rows.artificial, self.penalty)
         links = set(chain(*self._resources.capacity.indexes[1]))
@@ -182,10 +184,14 @@ class RestrictedMaster:
             for resource, amount in self._resources.used_by(itinerary).items():
                 entries[self._resource_row[resource]] = amount
             entries.update((self._linking_row[n], 1) for n in needs if n in self._linking_row)
+            if self._dark_rows is not None:
+                entries |= self._dark_rows.entries(itinerary)
             is_barred = self._is_fixed and not self._facilities.allow(itinerary, is_open)
             variable = self.columns[itinerary] = self._program.add_variable(
                 self._cost_of(itinerary), 0 if is_barred else math.inf, column=entries
             )
+            if self._dark_rows is not None:
+                self._dark_rows.record(itinerary, variable)
             self._needs.append(needs)
             for need in needs:
                 self._users[need].append(variable)
@@ -207,7 +213,7 @@ class RestrictedMaster:
         clock = self._context.clock
         clock.check()
         self.work += len(self.columns) + len(self._linking_row) + len(self._demand_row)
-        self.work += _WORK_OF_A_CUT * len(self._line_rows or ())
+        self.work += _WORK_OF_A_CUT * len(self._line_rows or ()) + len(self._dark_rows or ())
         result = self._program.relax(clock.seconds_left())
         clock.check()
         if result.ending != "optimal":
@@ -239,6 +245,10 @@ class RestrictedMaster:
             added += self._line_rows.add_violated(solution.values)
         return added
 
+    def add_dark_link_rows(self, solution: MasterSolution) -> int:
+        """Add those that the solution violates, and return their number."""
+        return 0 if self._dark_rows is None else self._dark_rows.add_violated(solution.values)
+
     def linked_flows(self, solution: MasterSolution) -> dict[LinkingRow, float]:
         """Return the left-hand side of each linking row that has any, added or not."""
         totals = defaultdict[LinkingRow, float](float)
@@ -259,9 +269,10 @@ class RestrictedMaster:
         owners, nodes = rows.reshape(-1, 2)[priced].T
         closed = self._choice.closed[: self._problem.size]
         found = Multipliers(prices.holding(values), closed, owners, nodes, stop_prices[priced])
-        if self._line_rows is not None:
+        if self._line_rows is not None and self._dark_rows is not None:
             credits, worth = self._line_rows.priced(solution.duals)
-            found = replace(found, cut_credits=credits, cut_worth=worth)
+            tolls, from_tolls = self._dark_rows.priced(solution.duals)
+            found = replace(found, tolls=tolls, credits=credits + from_tolls, cut_worth=worth)
         return self._with_dark_bands_priced(found) if self.with_spectrum else found
 
     def _with_dark_bands_priced(self, prices: Multipliers) -> Multipliers:
