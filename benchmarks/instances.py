@@ -3,7 +3,7 @@
     python benchmarks/instances.py DIR    writes them all as DIR/NAME.json
 
 Reaches and racks follow from each network by one rule, so that every design has a plan.
-Wavelengths are unlimited.
+Wavelengths are unlimited, except in the two specs of `full_bands.py`.
 """
 
 import argparse
@@ -17,6 +17,7 @@ from typing import Any
 
 import networkx as nx
 import topohub
+from full_bands import full_hubs, full_noise
 from variants import CHANGES
 
 from tplan.formats.json.writer import format_json
@@ -42,13 +43,17 @@ VARIANTS = {
     "hubs-nobel-eu": ("mid-nobel-eu", "groomed"),
     "hubs-germany50": ("mid-germany50", "groomed"),
 }
-NAMES = [*INSTANCES, *VARIANTS]
+# These are made from the examples in specs/.
+FULL_BANDS = {"full-hubs-coronet": full_hubs, "full-noise-coronet": full_noise}
+NAMES = [*INSTANCES, *VARIANTS, *FULL_BANDS]
 _SCALING_NETWORK = "backbone/north_america_nosc"
 _REACH_STEP_KM = 50
 
 
 def instance(name: str) -> Document:
     """A spec as JSON, for `tplan.formats.spec.parse_spec`."""
+    if name in FULL_BANDS:
+        return FULL_BANDS[name]() | {"name": name}
     if name in VARIANTS:
         base, change = VARIANTS[name]
         return CHANGES[change](instance(base)) | {"name": name}

@@ -35,6 +35,10 @@ def test_the_optimum_is_proven(name, cost):
     assert claims(stored(name)) == [("optimal", cost)]
 
 
+def test_a_dear_site_is_part_of_the_bound_with_hubs():
+    assert claims(stored("hubs-dear-site")) == [("optimal", 600_047.74), ("optimal", 600_034.02)]
+
+
 def test_a_sum_of_rates_too_long_for_a_double_takes_no_further_channel():
     rate = 0.7000000000000001  # Three of them are 2.1000000000000003, whose double ends in 5.
     types = [{"name": "t", "reach_km": 500, "cost": 1, "gbps": rate}]

@@ -7,7 +7,11 @@ from decimal import Decimal
 # Keys of one group are scaled alike, so that what just fitted before still just fits.
 _FACTORS = {
     ("gbps",): ["0.107", "0.107", "1.118", "0.0123", "0.007"],
-    ("km", "reach_km", "node_penalty_km", "max_latency_ms", "span_km"): ["1.013", "0.7", "0.333"],
+    ("km", "reach_km", "node_penalty_km", "max_latency_ms", "span_km", "max_detour_km"): [
+        "1.013",
+        "0.7",
+        "0.333",
+    ],
     ("cost", "hub_cost", "fiber_cost"): ["1.07", "0.1", "8123.45"],
 }
 

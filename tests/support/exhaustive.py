@@ -178,7 +178,8 @@ class Search:
             for mode in kind.get("modes", [kind | {"name": None}]):
                 channels = math.ceil(Decimal(str(gbps)) / Decimal(str(mode["gbps"]))) if gbps else 1
                 needs = channels, 2 * channels * kind["cost"], self.grid.width(mode)
-                modes.append((needs, kind["name"], mode["name"], mode))
+                if channels <= kind.get("max_channels", math.inf):
+                    modes.append((needs, kind["name"], mode["name"], mode))
         for km, route, links in self.measured_routes(node):
             kept = []
             for needs, name, mode, keys in sorted(modes):

@@ -75,6 +75,7 @@ class GroomingSearch:
             if rules["at"] == "hubs" and node.get("hub", {}).get("allowed", True)
         }
         self.cost_per_gbps = rules.get("cost_per_gbps", 0)
+        self.max_detour_km = rules.get("max_detour_km", math.inf) + TOLERANCE
         self.installed = self.optical.installed
         self.built = list(map(self.offer_of, self.installed))
         self.menus, self.best_cost, self.best = {}, math.inf, None
@@ -142,6 +143,8 @@ class GroomingSearch:
         between = [node for node in self.hub_costs if node not in (service["from"], service["to"])]
         most = 0 if service.get("protection") == "node" else len(between)
         for hubs in (row for size in range(most + 1) for row in permutations(between, size)):
+            if self.detour_km([service["from"], *hubs, service["to"]]) > self.max_detour_km:
+                continue
             legs = [_ends(*leg) for leg in pairwise((service["from"], *hubs, service["to"]))]
             choices = ([*(n for n, p in enumerate(pipes) if p.ends == leg), None] for leg in legs)
             for chosen in product(*choices):
@@ -152,6 +155,13 @@ class GroomingSearch:
                     loaded[places[-1]] = loaded[places[-1]].with_rider(service, bool(hubs))
                 if self.suits_the_installed(service, places, loaded):
                     yield hubs, places, loaded
+
+    def detour_km(self, stops):
+        def shortest(a, b):
+            routes = self.optical.simple_routes((a,))
+            return min((self.optical.km(e) for to, e in routes if to[-1] == b), default=math.inf)
+
+        return sum(shortest(*leg) for leg in pairwise(stops)) - shortest(stops[0], stops[-1])
 
     def installed_km(self, places):
         return sum(self.built[place].km for place in places if place < len(self.built))

@@ -52,7 +52,7 @@ def random_line_spec(seed):
         own |= {"dark_bands": [[], [bands[0]["name"]]]} if bands else {}
         link |= {key: rng.choice(values) for key, values in own.items() if rng.random() < 0.15}
     if rng.random() < 0.3:
-        _install_last_year(rng, document)
+        install_last_year(rng, document)
     return document
 
 
@@ -65,7 +65,7 @@ def cheapest_design(document, types):
     return found and (found[0], {"lightpaths": found[1], "lit": search.lit})
 
 
-def _install_last_year(rng, document):
+def install_last_year(rng, document):
     old = document | {"demands": [rng.choice(document["demands"]) | {"count": 1}]}
     if found := cheapest_design(old, [document["transponders"][0]["name"]]):
         document["installed"] = {key: value for key, value in found[1].items() if key != "hubs"}

@@ -176,5 +176,10 @@ class DesignFigures:
         return sum(service.count for service in self.design.services if service.lightpaths[1:])
 
     @property
+    def has_unbounded_detours(self) -> bool:
+        grooming = self.spec.grooming
+        return bool(self.switched_services and grooming and grooming.max_detour_km is None)
+
+    @property
     def undemanded(self) -> list[Lightpath]:
         return [lightpath for lightpath in self.design.lightpaths if lightpath.undemanded]

@@ -52,6 +52,9 @@ class Odometer:
         km = sum(max(map(self._km, lightpath.chains)) for lightpath in flow.rides)
         return self._journey(flow.unit, km)
 
+    def of_working(self, flow: Flow) -> Journey:
+        return self._journey(flow.unit, sum(self._km(path.segments) for path in flow.rides))
+
     def _journey(self, unit: Lightpath | Service, km: float) -> Journey:
         return Journey(km, self.shortest_km[unit.source, unit.target], unit.max_latency_ms)
 
@@ -75,6 +78,12 @@ def shortest_distances(network: Network, pairs: frozenset[Ends]) -> Mapping[Ends
         for source, row in zip(targets, rows, strict=True)
         for target in targets[source]
     }
+
+
+def longest_hub_detour(odometer: Odometer, flows: Sequence[Flow]) -> tuple[Flow, Journey] | None:
+    """Find the most roundabout of the services that change lightpath, on its working routes."""
+    switched = ((flow, odometer.of_working(flow)) for flow in flows if flow.rides[1:])
+    return max(switched, key=lambda each: each[1].detour_km, default=None)
 
 
 def worst_journeys(

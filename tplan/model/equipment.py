@@ -37,3 +37,9 @@ class Transponder:
     cost: float
     modes: tuple[Mode, ...]
     watts: float | None = None
+    max_channels: int | None = None
+
+    def modes_for(self, gbps: float | Fraction | None) -> list[Mode]:
+        """List the modes that carry this rate within `max_channels`."""
+        most = self.max_channels or math.inf
+        return [mode for mode in self.modes if mode.channels_for(gbps) <= most]

@@ -12,6 +12,7 @@ from tplan.util.text import figure, quoted
 class Grooming:
     at: Literal["ends", "hubs"]
     cost_per_gbps: float = 0
+    max_detour_km: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

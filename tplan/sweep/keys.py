@@ -46,6 +46,7 @@ PLAIN_KEYS = (
     "reach.node_pdl_db",
     "grooming.hub_cost",
     "grooming.cost_per_gbps",
+    "grooming.max_detour_km",
     "line.dark_fibers",
     "line.fiber_cost_per_km",
     "line.span_km",
@@ -68,7 +69,7 @@ def listings(spec: Spec) -> list[Listing]:
         _listing(
             "transponders",
             "transponder",
-            (*_MODE_NUMBERS, "cost", "watts"),
+            (*_MODE_NUMBERS, "cost", "watts", "max_channels"),
             ((transponder.name, None) for transponder in spec.transponders),
         ),
         _listing(

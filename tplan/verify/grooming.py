@@ -16,9 +16,8 @@ from tplan.verify.traffic import count_faults, demand_id_faults, units_wanted
 
 def grooming_faults(spec: Spec, design: Design) -> Iterator[str]:
     services, lightpaths = design.services, design.lightpaths
-    for index, service in enumerate(services):
-        for fault in service_faults(spec, service, lightpaths):
-            yield f"{entry_name(index, service)}: {fault}"
+    for index, fault in service_faults(spec, services, lightpaths):
+        yield f"{entry_name(index, services[index])}: {fault}"
     yield from count_faults(spec, ((each, each.count) for each in services), "service")
     labelled = ((index, each, each.count) for index, each in enumerate(services))
     yield from demand_id_faults(spec, labelled, "service")

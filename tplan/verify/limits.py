@@ -1,13 +1,17 @@
-"""The limits that a demand puts on its routes: their latency, and what they avoid."""
+"""The limits on a route: its latency, what it avoids, and its detour over hubs."""
 
+import heapq
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from math import fsum
+from itertools import pairwise
+from math import fsum, inf
 
 from tplan.model import Chain, Lightpath, Network, Service
 from tplan.util.text import figure, quoted
 
 _MICROSECONDS_A_KM = 4.9
 _TOLERANCE_MS = 1e-6
+_TOLERANCE_KM = 1e-6
 
 
 def limit_faults(
@@ -32,6 +36,39 @@ def limit_faults(
         ):
             for name in sorted(touched):
                 yield f"it touches {noun} {quoted(name)}, which it must avoid"
+
+
+class DetourJudge:
+    """Measures by shortest distances over all the links, which it finds by Dijkstra's algorithm."""
+
+    def __init__(self, network: Network, max_km: float | None) -> None:
+        self._max_km, self._from = max_km, dict[str, dict[str, float]]()
+        self._exits: defaultdict[str, list[tuple[float, str]]] = defaultdict(list)
+        for link in network.links if max_km is not None else ():
+            self._exits[link.source].append((link.km, link.target))
+            self._exits[link.target].append((link.km, link.source))
+
+    def faults(self, stops: Sequence[str]) -> Iterator[str]:
+        """For a service's start, hubs and end, in order."""
+        if self._max_km is not None and len(stops) > 2:
+            km = fsum(self._between(*leg) for leg in pairwise(stops))
+            if (detour := km - self._between(stops[0], stops[-1])) > self._max_km + _TOLERANCE_KM:
+                yield (
+                    f"its hubs take it {figure(round(detour, 6))} km out of its way, "
+                    f'and "max_detour_km" is {figure(self._max_km)}'
+                )
+
+    def _between(self, start: str, end: str) -> float:
+        if start not in self._from:
+            settled = self._from[start] = {}
+            heap = [(0.0, start)]
+            while heap:
+                km, node = heapq.heappop(heap)
+                if node not in settled:
+                    settled[node] = km
+                    for more, other in self._exits[node]:
+                        heapq.heappush(heap, (km + more, other))
+        return self._from[start].get(end, inf)
 
 
 def _km(network: Network, chain: Chain) -> float:

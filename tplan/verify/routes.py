@@ -137,6 +137,12 @@ class RouteJudge:
         mode = self._modes.get((segment.transponder, segment.mode))
         if mode is None:
             return None
+        most = self._spec.transponder_by_name[segment.transponder].max_channels
+        if most is not None and channel_count(segment) > most:
+            return (
+                f"it has {channel_count(segment):,} channels side by side, "
+                f'and {quoted(segment.transponder)} has a "max_channels" of {most:,}'
+            )
         needed = 1
         if (gbps := lightpath.gbps) is not None:
             if not mode.gbps:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from tplan.model import Lightpath, Service, Spec
 from tplan.util.text import counted, quoted
-from tplan.verify.limits import limit_faults
+from tplan.verify.limits import DetourJudge, limit_faults
 
 _STRENGTH = {"none": 0, "link": 1, "node": 2}
 
@@ -31,7 +31,19 @@ def follow(service: Service, lightpaths: Sequence[Lightpath]) -> tuple[list[str]
     return stops[:-1], None
 
 
-def service_faults(spec: Spec, service: Service, lightpaths: Sequence[Lightpath]) -> Iterator[str]:
+def service_faults(
+    spec: Spec, services: Sequence[Service], lightpaths: Sequence[Lightpath]
+) -> Iterator[tuple[int, str]]:
+    """Yield each fault with the index of its service."""
+    detours = DetourJudge(spec.network, spec.grooming.max_detour_km if spec.grooming else None)
+    for index, service in enumerate(services):
+        for fault in _faults(spec, service, lightpaths, detours):
+            yield index, fault
+
+
+def _faults(
+    spec: Spec, service: Service, lightpaths: Sequence[Lightpath], detours: DetourJudge
+) -> Iterator[str]:
     changes, broken = follow(service, lightpaths)
     if broken:
         yield broken
@@ -46,6 +58,7 @@ def service_faults(spec: Spec, service: Service, lightpaths: Sequence[Lightpath]
             yield f"{change}, and node protection calls for a single lightpath"
         elif node and node.hub is None:
             yield f"{change}, where no hub is allowed"
+    yield from detours.faults([service.source, *changes, service.target])
     for place in service.lightpaths:
         if _STRENGTH[given := lightpaths[place].protection] < _STRENGTH[service.protection]:
             yield (

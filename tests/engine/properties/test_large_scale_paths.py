@@ -7,6 +7,7 @@ from dataclasses import fields
 import pytest
 from support.optima import optimum, unroutable, without_unroutable
 from support.planned import planned_and_skipped
+from support.random_buildable import random_buildable_spec
 from support.random_line import random_line_spec
 from support.random_noise import random_noisy_spec
 from support.random_specs import random_flex_spec, random_spec, seeds
@@ -21,6 +22,7 @@ GENERATORS = [
     random_groomed_spec,
     random_noisy_spec,
     random_line_spec,
+    random_buildable_spec,
 ]
 # Each entry is forced on or left alone as one, since some paths hide others.
 FORCED = [
@@ -36,6 +38,7 @@ FORCED = [
     {"max_packings_per_pair": 0},
     {"max_ends_arcs": 0},
     {"max_hub_bound_work": 0},
+    {"max_overload_flows": 0},
     {"max_levels": 3},
     {"max_load_cells": 3},
 ]

@@ -248,6 +248,8 @@ class SizeThresholds:
     max_ends_arcs: int = 60_000
     max_hub_bound_work: float = 3e8
     """Flows times pairs of nodes, beyond which one step takes a good part of a second."""
+    max_overload_flows: int = 100_000
+    """Sources times links, in the linear program that proves an overload."""
     max_levels: int = 48
     max_load_cells: int = 256
 

@@ -79,6 +79,10 @@ class PlanBuilder:
         if self.partly_coloured is None or repaired < self._partly_coloured_cost:
             self.partly_coloured, self._partly_coloured_cost = placed, repaired
 
+    def keep_partial(self, placements: list[Placement]) -> None:
+        """Remember lightpaths that fit, in preference to any that a quick colouring leaves."""
+        self.partly_coloured, self._partly_coloured_cost = placements, 0
+
     def accept(self, placements: list[Placement], shortest: bool = False) -> None:
         """Take a whole, valid plan if it is cheaper."""
         if self.incumbent.would_gain(self._cost_of(placements)):

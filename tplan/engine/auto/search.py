@@ -5,6 +5,7 @@ bound, looks for better sites, works on the proof and repairs what found no spec
 """
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 from tplan.engine.auto.bounds.prover import Prover
@@ -13,15 +14,18 @@ from tplan.engine.auto.bounds.subgradient import Subgradient
 from tplan.engine.auto.context import Context
 from tplan.engine.auto.instance.facilities import FacilityChoice
 from tplan.engine.auto.instance.problem import Problem
+from tplan.engine.auto.instance.spectrum_use import Placement
 from tplan.engine.auto.instance.translation import from_design
-from tplan.engine.auto.parameters import SCHEDULE, SIZES, SIZING, StepSchedule
+from tplan.engine.auto.parameters import RUIN, SCHEDULE, SIZES, SIZING, StepSchedule
 from tplan.engine.auto.plan_builder import PlanBuilder
+from tplan.engine.auto.pricing.single_commodity import RoutingPrices
 from tplan.engine.auto.rationing import Rationing
 from tplan.engine.auto.reasons.shortage import why_no_plan, why_over_capacity
 from tplan.engine.auto.reasons.single_demand import why_not_carried
 from tplan.engine.auto.sites.driver import SiteDriver
 from tplan.engine.auto.sizing import Sizing
 from tplan.engine.auto.steps import Step, SteppedSearch, always
+from tplan.engine.auto.wavelengths.cheapest_fit import cheapest_fit
 from tplan.engine.auto.wavelengths.colouring import colour
 from tplan.engine.auto.wavelengths.ruin_recreate import RuinAndRecreate
 from tplan.engine.task import DesignTask, Emit
@@ -33,7 +37,10 @@ class Search(SteppedSearch):
     max_effort = SCHEDULE.max_effort
     share_kept_for_last_steps = SCHEDULE.share_kept_for_polish
 
-    def __init__(self, problem: Problem, task: DesignTask, emit: Emit) -> None:
+    def __init__(
+        self, problem: Problem, task: DesignTask, emit: Emit, kept: Sequence[Placement] = ()
+    ) -> None:
+        """`kept` holds lightpaths of an earlier plan, which fit together."""
         super().__init__(task, emit)
         self.problem, self.cells = problem, problem.size * len(problem.commodities)
         context = self._context = Context(problem, task, self._clock)
@@ -50,6 +57,7 @@ class Search(SteppedSearch):
         covering = self._is_covering = self._only_sites_matter()
         self.first_steps = [
             Step("start", always, self._start),
+            Step("kept routes", lambda _: kept, lambda _: self._complete(kept)),
             Step("site cover", lambda _: covering, lambda _: sites.cover(0)),
             Step("separator cuts", lambda _: covering and self._proves, self._relax_separators),
             Step("first plan", lambda _: not covering, self._round_first_prices),
@@ -78,6 +86,11 @@ class Search(SteppedSearch):
         ]
         self.last_steps = [Step("polish", always, lambda _: self._plans.polish())]
 
+    @property
+    def placements(self) -> list[Placement]:
+        """The best plan's lightpaths, or without one those that have found room."""
+        return self.incumbent.plan or self._plans.partly_coloured or []
+
     # When steps apply
 
     def _only_sites_matter(self) -> bool:
@@ -86,7 +99,10 @@ class Search(SteppedSearch):
         paid = sites.cost[sites.available & ~sites.free]
         # The cover search knows no protection or limits, and needs node × node tables.
         plain = not problem.singles and not problem.finite_rack.any()
-        return plain and len(paid) > 0 and self._floor < paid.min()
+        if not (plain and len(paid) > 0 and self._floor < paid.min()):
+            return False
+        batches = self._lagrangian.all_batches
+        return all(problem.arcs_for(batch.options) is problem.within_reach for batch in batches)
 
     def _lights(self) -> bool:
         """Say whether more must be lit. The steps that take routes as free are then of no use."""
@@ -142,6 +158,20 @@ class Search(SteppedSearch):
         for index, has_none in self._lagrangian.pool.unrouted.items():
             self.incumbent.rule_out(why_not_carried(problem, problem.commodities[index], has_none))
         self.incumbent.raise_bound(self._floor)
+
+    def _complete(self, kept: Sequence[Placement]) -> None:
+        """Route the other lightpaths into the room that these leave, and light more if need be."""
+        search = RuinAndRecreate(self._context.around(kept), kept)
+        search.fill()
+        search.make_way(SCHEDULE.reroutings)
+        anywhere = RoutingPrices(search.occupancy.opening_prices(1), self.problem.no_prices)
+        routes = [search.occupancy.route(index, anywhere, RUIN.splits) for index in search.missing]
+        placed, _ = cheapest_fit(self._context, search.placements, list(filter(None, routes)))
+        fits = self.problem.rack_use(each.itinerary for each in placed) <= self.problem.rack
+        if len(placed) == len(self.problem.traffic.wanted) and fits.all():
+            self._plans.accept(placed)
+        else:
+            self._plans.keep_partial(search.placements)
 
     def _round_first_prices(self, effort: int) -> None:
         """Take a few subgradient steps, and round the sites that they point to."""

@@ -1,13 +1,16 @@
-"""Tabulate the cost of a lightpath of each rate between each two terminals.
+"""Tabulate the cost of a lightpath of each level between each two terminals, at given prices.
 
-Cost rises with the rate in steps, at the multiples of the modes' rates. Those rates are the
-*levels*.
+There are two *kinds* of lightpath: 0 is unprotected and 1 protected. Dijkstra's algorithm gives all
+the unprotected costs at once. A protected lightpath costs twice as much plus a *premium*, which
+takes a search for each pair and level. It counts as 0 until then, so only those in use are sought.
 """
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,120 +19,125 @@ from scipy.sparse.csgraph import dijkstra
 from tplan.engine.auto.clock import Clock
 from tplan.engine.auto.graph.arc_table import ArcTable
 from tplan.engine.auto.graph.arrays import Floats, Ints
-from tplan.engine.auto.instance.build import build_problem, max_km, useful_options
+from tplan.engine.auto.instance.build import max_km
 from tplan.engine.auto.instance.itinerary import Commodity, SegmentOption
-from tplan.engine.auto.instance.resources import ResourceVector
-from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.pricing.auxiliary_graph import free_routes
 from tplan.engine.auto.pricing.priced_routes import PricedRoutes
-from tplan.engine.auto.pricing.single_commodity import RoutingPrices, SingleSearch
-from tplan.engine.grooming.services import PLAIN, PROTECTIONS, Pair, Terms
-from tplan.engine.growth import Traffic
-from tplan.model import Spec, design_catalogues
-from tplan.model.costs import common_step, exact
+from tplan.engine.auto.pricing.single_commodity import Found, RoutingPrices
+from tplan.engine.grooming.levels import Levels
+from tplan.engine.grooming.parameters import GROOMING
+from tplan.engine.grooming.services import PLAIN, PROTECTED, PROTECTIONS, Pair, Terms
 
 _SPLITS = 200
+_SHORTER, _AS_CHEAP = 0.98, 1.02
 
 
-class Levels:
-    """The levels of a design up to some rate, and the network that its lightpaths run on."""
+class Backups:
+    """What searches have found of protected lightpaths, by pair of terminals."""
 
-    def __init__(self, spec: Spec, name: str, max_gbps: Fraction) -> None:
-        modes = (mode for kind in design_catalogues(spec)[name] for mode in kind.modes)
-        self.mode_rates = sorted({exact(mode.gbps or 0) for mode in modes})
-        multiples = {rate * k for rate in self.mode_rates for k in range(1, SIZES.max_levels + 1)}
-        self.rates = [r for r in sorted(multiples)[: SIZES.max_levels] if r <= self.at(max_gbps)]
-        self.cell = max(common_step(self.mode_rates), self.rates[-1] / SIZES.max_load_cells)
-        """Tables by load have an entry for each multiple of this many Gb/s."""
-        samples = tuple(
-            PLAIN.demand(spec, (0, 1), rate) for rate in {*self.rates, *self.mode_rates}
-        )
-        self.problem = build_problem(spec, name, Traffic((), samples))
-        self.search = SingleSearch(self.problem.reach)
-        self.options = cache(self._options)
+    def __init__(self, levels: Levels, terminals: Ints, minds_km: bool) -> None:
+        self.minds_km = minds_km
+        """Whether limits on latency make it worth seeking the shortest of equally cheap pairs."""
+        self.premiums = np.zeros((len(levels.rates) + 1, len(terminals), len(terminals)))
+        """By level, and last for one Gb/s in full channels."""
+        self.known_gbps = np.zeros((len(terminals), len(terminals)))
+        """The levels up to this rate have been searched."""
+        self.km = np.full((len(terminals), len(terminals)), np.inf)
+        """The least that the longer of two disjoint routes was seen to be."""
 
-    def at(self, gbps: Fraction) -> Fraction:
-        """Round a rate up to the highest that takes the same channels in every mode."""
-        return min(math.ceil(gbps / rate) * rate for rate in self.mode_rates)
 
-    def _options(self, gbps: Fraction) -> tuple[SegmentOption, ...]:
-        problem = self.problem
-        pair_costs = [price / problem.money for price in problem.pair_prices]
-        return useful_options(problem.spec, problem.reach, problem.catalogue, pair_costs, gbps)
+class Capacities(NamedTuple):
+    """The costs of capacity. The first axis is the kind, and the last two are terminals."""
+
+    by_level: Floats
+    covers: Floats
+    """The least cost of lightpaths that hold each number of cells, if services are divisible."""
+    per_gbps: Floats
+    """In full channels, sites aside."""
 
 
 class CostTable:
-    """Lightpath costs at given prices. With free sites and spectrum, they are lower bounds."""
+    """With free sites and its own `Backups` it holds lower bounds, and otherwise estimates."""
 
     def __init__(
         self,
         levels: Levels,
         terminals: Ints,
-        stop_prices: Floats,
+        prices: RoutingPrices,
         clock: Clock,
-        racks: Floats | None = None,
-        spectrum_prices: ResourceVector | None = None,
+        backups: Backups | None,
     ) -> None:
-        """Tables have a row and a column for each of `terminals`, where lightpaths may end."""
+        """Tabulate for `terminals`, where lightpaths may end. Without `backups`, only kind 0."""
         problem = self._problem = levels.problem
         self.levels, self.terminals, self._clock = levels, terminals, clock
+        self.prices, self.backups = prices, backups
         self.terminal_of = {node: index for index, node in enumerate(terminals.tolist())}
+        self._level_of = {rate: index for index, rate in enumerate(levels.rates)}
         self._routes = free_routes(problem)
-        if spectrum_prices is not None:
-            self._routes = PricedRoutes(problem, spectrum_prices, clock).tables(self._routes)
-        self.prices = RoutingPrices(stop_prices, spectrum_prices or problem.no_prices, racks)
-        self.table, self._found = cache(self._table), cache(self._search)
-        self.cover_of = cache(self._cover_of)
+        if prices.resources.spectrum.any():
+            self._routes = PricedRoutes(problem, prices.resources, clock).tables(self._routes)
+        self._unit_prices = RoutingPrices(problem.free_stops, prices.resources)
+        self.found = cache(self._found)
 
     def cost(self, pair: Pair, terms: Terms, gbps: Fraction) -> float:
-        """Return the cost of one lightpath, or inf.
+        """Return the cost of one lightpath of a level's rate, or inf.
 
         A search that is cut short gives a lower bound.
         """
-        if terms == PLAIN and gbps <= self.levels.rates[-1]:
-            return float(self.table(gbps)[self.terminal_of[pair[0]], self.terminal_of[pair[1]]])
-        return self._found(pair, terms, gbps)
+        if terms == PLAIN and gbps in self._level_of:
+            return float(self._plain.item(self._level_of[gbps], *self.cell_of(pair)))
+        return self.found(pair, terms, gbps).lower
+
+    def cell_of(self, pair: Pair) -> Pair:
+        return self.terminal_of[pair[0]], self.terminal_of[pair[1]]
+
+    def refine(self, wanted: Iterable[tuple[Pair, float]]) -> bool:
+        """Find the premiums of each pair of nodes up to a rate. Say whether any were new."""
+        backups, rates, is_new = self.backups, self.levels.rates[: GROOMING.levels_searched], False
+        for pair, gbps in wanted if backups else ():
+            assert backups
+            known = backups.known_gbps.item(cell := self.cell_of(pair))
+            if not known and gbps > 0:
+                self._find_full_channels(pair, backups.minds_km)
+            for rate in rates:
+                if known < gbps and known < rate:
+                    chains, is_new = self.found(pair, PROTECTED, rate).chains, True
+                    # The levels that the same channels hold cost no less, and so the same.
+                    held = (self.levels.capacity_of(arc) for chain in chains for arc in chain)
+                    known = backups.known_gbps[cell] = float(min(held, default=math.inf))
+        if is_new:
+            vars(self).pop("capacities", None)
+        return is_new
+
+    @cached_property
+    def capacities(self) -> Capacities:
+        """The costs with the premiums that were known at the last `refine`."""
+        table, rates = self._plain[None], np.array(self.levels.rates, dtype=float)
+        if self.backups:
+            table = np.array([self._plain, 2 * self._plain + self.backups.premiums])
+            linear = rates[:, None, None] * table[1, -1]
+            table[1, :-1] = np.maximum.accumulate(np.maximum(table[1, :-1], linear))
+        sizes = np.array([math.ceil(rate / self.levels.cell) for rate in self.levels.rates])
+        covers = np.zeros((len(table), self.levels.cells + 1, *table.shape[2:]))
+        for cells in range(1, self.levels.cells + 1):
+            # Of the levels that hold it all, the first is the cheapest.
+            own = sizes[: np.searchsorted(sizes, cells) + 1]
+            rest = covers[:, np.maximum(cells - own, 0)]
+            covers[:, cells] = (table[:, : len(own)] + rest).min(axis=1)
+        return Capacities(table[:, :-1], covers, table[:, -1])
+
+    def least_for(self, pair: Pair, gbps: Fraction, kind: int = 0) -> float:
+        """Return a lower bound on the cost of any lightpaths of this kind that hold so much."""
+        (_, covers, per_gbps), cell = self.capacities, self.cell_of(pair)
+        if (cells := max(math.ceil(gbps / self.levels.cell), 0)) <= self.levels.cells:
+            return float(covers.item(kind, cells, *cell))
+        return float(max(covers.item(kind, -1, *cell), per_gbps.item(kind, *cell) * gbps))
 
     def arc_costs(self, options: tuple[SegmentOption, ...]) -> ArcTable:
         """Return the cost of the cheapest of these options on each arc of the auxiliary graph."""
         arcs = self._problem.within_reach
         each = [o.priced(self._routes[o.reach].over(arcs).astype(float), 0) for o in options]
         return arcs.holding(np.min(each, axis=0))
-
-    def covers(self, level_costs: Floats) -> Floats:
-        """Solve the covering knapsack: the least cost of lightpaths that hold each number of cells.
-
-        The first axis of `level_costs` is the level. Services count as divisible.
-        """
-        sizes = [math.ceil(rate / self.levels.cell) for rate in self.levels.rates]
-        cover = np.zeros((sizes[-1] + 1, *level_costs.shape[1:]), dtype=level_costs.dtype)
-        for cells in range(1, len(cover)):
-            cover[cells] = (level_costs + cover[np.maximum(cells - np.array(sizes), 0)]).min(axis=0)
-        return cover
-
-    def least_for(self, pair: Pair, gbps: Fraction) -> float:
-        """Return a lower bound on the cost of any lightpaths that hold so much."""
-        cover, cells = self.cover_of(pair), max(math.ceil(gbps / self.levels.cell), 0)
-        if cells < len(cover):
-            return cover[cells]
-        per_gbps = self.per_gbps[self.terminal_of[pair[0]], self.terminal_of[pair[1]]]
-        return max(cover[-1], float(per_gbps * gbps))
-
-    @cached_property
-    def level_costs(self) -> Floats:
-        """Level × terminal × terminal."""
-        return np.array([self.table(rate) for rate in self.levels.rates])
-
-    @cached_property
-    def per_gbps(self) -> Floats:
-        """Terminal × terminal: the cost of a Gb/s in full channels, sites aside."""
-        arcs = self._problem.within_reach
-        each = [
-            self.arc_costs(self.levels.options(rate)).values / float(rate)
-            for rate in self.levels.mode_rates
-        ]
-        stops = np.where(np.isfinite(self.prices.stops), 0, np.inf)
-        return self.chains(arcs.holding(np.min(each, axis=0)), stops)[:, self.terminals]
 
     def chains(self, arcs: ArcTable, stop_prices: Floats) -> Floats:
         """Return the cheapest chain from each terminal to each node, by Dijkstra's algorithm.
@@ -145,27 +153,57 @@ class CostTable:
         costs[np.arange(len(self.terminals)), self.terminals] = 0
         return costs
 
-    def _table(self, gbps: Fraction) -> Floats:
-        options, stops = self.levels.options(gbps), self.prices.stops
-        if self.prices.room is not None:
-            stops = np.where(self.prices.room < 2 * min(o.rack_use for o in options), np.inf, stops)
-        return self.chains(self.arc_costs(options), stops)[:, self.terminals]
-
-    def _cover_of(self, pair: Pair) -> list[float]:
-        return list(
-            self.all_covers[:, self.terminal_of[pair[0]], self.terminal_of[pair[1]]].tolist()
-        )
-
     @cached_property
-    def all_covers(self) -> Floats:
-        """Cells × terminal × terminal."""
-        return self.covers(self.level_costs)
-
-    def _search(self, pair: Pair, terms: Terms, gbps: Fraction) -> float:
-        self._clock.check()
-        banned = self._problem.topology.links_touching(terms.avoid)
-        options, protection = self.levels.options(gbps), PROTECTIONS[terms.protection]
-        commodity = Commodity(
-            *pair, options, protection, banned, max_km(terms.latency_ms), True, ()
+    def _plain(self) -> Floats:
+        """The unprotected costs, in the shape of the premiums."""
+        room, tables = self.prices.room, []
+        for options in map(self.levels.options, self.levels.rates):
+            stops = self.prices.stops
+            if room is not None:
+                stops = np.where(room < 2 * min(o.rack_use for o in options), np.inf, stops)
+            tables.append(self.chains(self.arc_costs(options), stops))
+        tables.append(
+            self.chains(self.arc_costs(self.levels.unit_options), self._unit_prices.stops)
         )
-        return self.levels.search.cheapest(commodity, self.prices, _SPLITS).lower
+        return np.array(tables)[:, :, self.terminals]
+
+    def _found(self, pair: Pair, terms: Terms, gbps: Fraction) -> Found:
+        self._clock.check()
+        if terms.is_timed:
+            unhurried = self.found(pair, terms._replace(latency_ms=math.inf), gbps)
+            if self._longer_km(unhurried) <= max_km(terms.latency_ms):
+                return unhurried
+        item = self._commodity(pair, terms, self.levels.options(gbps))
+        found = self.levels.search.cheapest(item, self.prices, _SPLITS)
+        if terms == PROTECTED and gbps in self._level_of:
+            self._record(self._level_of[gbps], self.cell_of(pair), found)
+        return found
+
+    def _find_full_channels(self, pair: Pair, minds_km: bool) -> None:
+        item, search = (
+            self._commodity(pair, PROTECTED, self.levels.unit_options),
+            self.levels.search,
+        )
+        found = shorter = search.cheapest(item, self._unit_prices, _SPLITS)
+        while minds_km and shorter.chains:
+            found = found._replace(chains=shorter.chains)
+            item = replace(item, max_km=self._longer_km(found) * _SHORTER - 1e-6)
+            shorter = search.cheapest(item, self._unit_prices, _SPLITS, found.price * _AS_CHEAP)
+        self._record(-1, self.cell_of(pair), found)
+
+    def _commodity(self, pair: Pair, terms: Terms, options: tuple[SegmentOption, ...]) -> Commodity:
+        banned = self._problem.topology.links_touching(terms.avoid)
+        protection, km = PROTECTIONS[terms.protection], max_km(terms.latency_ms)
+        return Commodity(*pair, options, protection, banned, km, True, ())
+
+    def _record(self, level: int, cell: Pair, found: Found) -> None:
+        if backups := self.backups:
+            plain = self._plain.item(level, *cell)
+            premium = found.lower - 2 * plain if plain < math.inf else 0
+            backups.premiums[level][cell] = backups.premiums[level][cell[::-1]] = max(premium, 0)
+            km = min(backups.km[cell], self._longer_km(found) or math.inf)
+            backups.km[cell] = backups.km[cell[::-1]] = km
+
+    def _longer_km(self, found: Found) -> float:
+        km_of = self._problem.topology.km_of
+        return max((sum(km_of(arc.route) for arc in chain) for chain in found.chains), default=0)

@@ -22,7 +22,7 @@ from tplan.engine.auto.graph.arrays import Floats
 from tplan.engine.auto.graph.flows import add_conservation
 from tplan.engine.auto.instance.cost_step import SolverScale
 from tplan.engine.auto.parameters import SIZES
-from tplan.engine.grooming.bin_packing import Bin, BinPacking, Cargo, GaveUp, Packer
+from tplan.engine.grooming.bin_packing import Bin, BinPacking, Cargo, GaveUp, Packer, gbps_of
 from tplan.engine.grooming.cost_table import CostTable
 from tplan.engine.grooming.services import PLAIN, Pair, Services
 from tplan.engine.mip import Program
@@ -55,6 +55,10 @@ class EndsModel:
         self.settled: dict[Pair, BinPacking] = {}
         """The pairs whose cheapest packing is known."""
         self._constant = self.bound = 0.0
+        protected = ((p, gbps_of(c for c in own if c.terms.protection)) for p, own in cargo.items())
+        wanted = [(pair, float(gbps_of(cargo[pair]))) for pair, gbps in protected if gbps]
+        floor.refine(wanted)
+        siteless.refine(wanted)
         for pair, own in cargo.items():
             spare = services.spare.get(pair, ())
             alone = Packer(siteless, pair, own, spare, _STEPS_PER_PAIR).cheapest()
@@ -65,7 +69,7 @@ class EndsModel:
                 if len(packings) > SIZES.max_packings_per_pair:
                     raise GaveUp
             except GaveUp:
-                least, packings = floor.least_for(pair, packer.volume), []
+                least, packings = packer.least_cost, []
             else:
                 least = min(packing.cost for packing in (alone, *packings))
                 if packings:

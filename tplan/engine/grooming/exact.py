@@ -9,7 +9,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable
 from fractions import Fraction
 from functools import reduce
-from itertools import combinations, pairwise, product
+from itertools import combinations, compress, pairwise, product
 from typing import NamedTuple
 
 from tplan.engine.auto.bounds.compact_mip import CompactMip, Detail, TooLarge
@@ -31,7 +31,7 @@ _Flows = dict[int, tuple[int, int, int | None]]
 
 
 class _ServiceClass(NamedTuple):
-    """Services that share a flow: a whole group, or one service if it has a limit on latency."""
+    """Services that share a flow: a whole group, or one service if its path has a limit."""
 
     group: int
     units: int
@@ -52,14 +52,19 @@ class ExactModel:
     def __init__(self, case: GroomingCase) -> None:
         self._case, groups = case, case.services.groups
         self._classes: list[_ServiceClass] = []
-        if sum(group.count for group in groups if group.terms.is_timed) > _MAX_SETS_PER_PAIR:
+        is_single = [
+            group.terms.is_timed or (math.isfinite(km) and may_stop.sum() > 1)
+            for group, km, may_stop in zip(groups, case.max_hub_km, case.may_stop, strict=True)
+        ]
+        if sum(group.count for group in compress(groups, is_single)) > _MAX_SETS_PER_PAIR:
             raise TooLarge
         for number, group in enumerate(groups):
-            units = 1 if group.terms.is_timed else group.count
+            units = 1 if is_single[number] else group.count
             self._classes += [_ServiceClass(number, units)] * (group.count // units)
         self._riders, sets = dict[Pair, list[int]](), 0
         pairs = combinations(case.terminals.tolist(), 2) if case.hub_costs else case.cargo
         for pair in pairs:
+            case.clock.check()
             riders = [t for t in range(len(self._classes)) if self._directions(t, pair)]
             own_sets = math.prod(self._classes[t].units + 1 for t in riders)
             if own_sets > _MAX_SETS_PER_PAIR or (sets := sets + own_sets) > SIZES.max_service_sets:
@@ -74,7 +79,9 @@ class ExactModel:
     def solve(self, detail: Detail, cutoff: float, max_nodes: int) -> tuple[float, Layout | None]:
         """Return a bound, and the best layout found if there is one."""
         case = self._case
-        problem = build_problem(case.spec, case.name, Traffic((), tuple(self._candidates)))
+        problem = build_problem(
+            case.spec, case.name, Traffic((), tuple(self._candidates)), case.problem.reach
+        )
         context = case.context_for(problem)
         scale = SolverScale(context.cost_step, cutoff)
         model = CompactMip(context, scale, detail, optional=True)
@@ -89,8 +96,9 @@ class ExactModel:
 
     def _directions(self, service_class: int, pair: Pair) -> list[Pair]:
         """List the directions in which this class could cross between these two nodes."""
-        group = self._case.services.groups[self._classes[service_class].group]
-        (source, target), hubs = group.pair, self._case.hub_costs if group.may_change else {}
+        case, group = self._case, self._classes[service_class].group
+        source, target = case.services.groups[group].pair
+        hubs = [end for end in pair if case.may_stop[group, case.floor.terminal_of[end]]]
         return [
             (a, b)
             for a, b in (pair, pair[::-1])
@@ -164,6 +172,10 @@ class ExactModel:
                     program.add_row(seats, "=" if is_timed else "<", 0)
             if is_timed and km:
                 program.add_row(km, "<", max_km(group.terms.latency_ms))
+            if units == 1 and flows and math.isfinite(case.max_hub_km[index]):
+                between = case.problem.topology.distance.between
+                legs = {variable: between(a, b) for variable, (a, b, _) in flows.items()}
+                program.add_row(legs, "<", case.max_hub_km[index])
             program.set_bounds(sent := program.add_variable(), units, units)
             add_conservation(program, flows, group.pair, {sent: 1}, hubs, units)
             all_flows.append(flows)

@@ -47,7 +47,7 @@ class HubSets:
         yield from (hubs | {terminal} for terminal in others)
         for hub in sorted(hubs):
             yield hubs - {hub}
-            nearby = sorted(others, key=self._logical.km[hub].__getitem__)[: HUBS.nearby_swaps]
+            nearby = sorted(others, key=self._case.km[hub].__getitem__)[: HUBS.nearby_swaps]
             yield from (hubs - {hub} | {terminal} for terminal in nearby)
 
     def _linear_cost(self, hubs: HubSet, hub_weight: float = 1) -> float:
@@ -66,16 +66,18 @@ class HubSets:
         over_hubs = by_last_hub.min(axis=0, initial=np.inf)
         is_switched = gbps * over_hubs < direct
         excess = HUBS.hubs_per_service * gbps @ is_switched - network.room[chosen].sum()
-        fixed = hub_weight * network.hub_costs[chosen].sum() + network.crowding * max(excess, 0)
+        fixed = hub_weight * self._case.hub_prices[chosen].sum() + network.crowding * max(excess, 0)
         return float(fixed + np.where(is_switched, gbps * over_hubs, direct).sum())
 
     @cached_property
     def _pairs(self) -> tuple[Ints, Floats, Floats]:
         """The pairs whose traffic may change lightpath, their Gb/s and their cost direct."""
         lots, network, size = self._logical.lots, self._logical.network, len(self._case.terminals)
-        free = lots.max_km >= 0
+        free = np.asarray(lots.may_stop.any(axis=1))[lots.groups]
         links, owners = np.unique(lots.ends[free] @ np.array([size, 1]), return_inverse=True)
-        gbps = np.bincount(owners, (lots.gbps * (1 + lots.kind))[free], len(links)).astype(float)
+        gbps = np.bincount(owners, (lots.gbps * (1 + lots.classes % 2))[free], len(links)).astype(
+            float
+        )
         cells = np.minimum(np.ceil(gbps / network.cell), network.covers.shape[2] - 1).astype(int)
-        direct = np.maximum(network.covers[0, links, cells], gbps * network.per_gbps[0, links])
+        direct = np.maximum(network.covers[links, 0, cells], gbps * network.per_gbps[0, links])
         return np.array(np.divmod(links, size)), gbps, direct

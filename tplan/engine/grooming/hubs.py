@@ -3,7 +3,6 @@
 Each set is annealed, and then the better half again for twice as long.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,10 +15,10 @@ from tplan.engine.grooming import annealing
 from tplan.engine.grooming.annealing import MAX_HOPS, AnnealingState
 from tplan.engine.grooming.case import GroomingCase
 from tplan.engine.grooming.hub_sets import HubSet
+from tplan.engine.grooming.latency_shares import hop_terms
 from tplan.engine.grooming.layout import Path
 from tplan.engine.grooming.logical_network import LogicalNetwork
 from tplan.engine.grooming.parameters import HUBS
-from tplan.engine.grooming.services import Terms
 
 _MOVES_BETWEEN_CLOCK_CHECKS = 10_000
 
@@ -41,14 +40,21 @@ class HubSearch:
 
     def best_of(self, sets: Iterable[HubSet], start: Routing | None, sweeps: float) -> Routing:
         """Return the best routing by successive halving, which begins with `sweeps` moves a lot."""
-        field = [self.anneal(hubs, start, sweeps) for hubs in dict.fromkeys(sets)]
+        sets = list(dict.fromkeys(sets))
+        self._logical.prepare(HubSet().union(*sets))
+        field = [self.anneal(hubs, start, sweeps) for hubs in sets]
         while len(field) > 1:
             field, sweeps = sorted(field, key=lambda r: r.cost)[: len(field) // 2], 2 * sweeps
             field = [self.anneal(routing.hubs, routing, sweeps) for routing in field]
         return field[0]
 
-    def anneal(self, hubs: HubSet, start: Routing | None, sweeps: float) -> Routing:
-        """Anneal the routing over these hubs for `sweeps` moves a lot, ending unsmoothed."""
+    def anneal(
+        self, hubs: HubSet, start: Routing | None, sweeps: float, heat: float = 1
+    ) -> Routing:
+        """Anneal the routing over these hubs for `sweeps` moves a lot, ending unsmoothed.
+
+        With a `heat` of 0 this is a descent.
+        """
         case, lots, paths = self._case, self._logical.lots, self._paths_from(start, hubs)
         is_hub = np.isin(np.arange(len(case.terminals)), list(hubs))
         shared = (is_hub[:, None] | is_hub).ravel()
@@ -57,17 +63,18 @@ class HubSearch:
         moves = int(sweeps * len(paths))
         parts = HUBS.min_parts + moves // _MOVES_BETWEEN_CLOCK_CHECKS
         temperatures = np.linspace(HUBS.first_temperature, HUBS.last_temperature, 1 + parts)
-        temperatures *= case.cheapest_pair
+        temperatures *= case.cheapest_pair * heat
         random = np.array([1 + case.context.new_seed() % (2**31 - 2)], dtype=np.int64)
         anneal = annealing.anneal.sized((moves * 10 + len(paths)) * 10 * (len(hubs) + 2) ** 2)
-        smoothings = np.linspace(HUBS.first_smoothing, 0, parts).tolist()
+        smoothings = np.linspace(HUBS.first_smoothing * heat, 0, parts).tolist()
         for smoothing, span in zip(smoothings, pairwise(temperatures.tolist()), strict=True):
             case.clock.check()
             state = AnnealingState.empty(paths, len(is_hub), random)
             cost = anneal(
                 network._replace(smoothing=smoothing), lots, state, stops, moves // parts, span
             )
-        return Routing(cost, frozenset(np.flatnonzero(state.users).tolist()), paths)
+        used = np.flatnonzero(state.switched > 1e-6)
+        return Routing(cost + float(case.hub_prices[used].sum()), frozenset(used.tolist()), paths)
 
     def _paths_from(self, start: Routing | None, hubs: HubSet) -> Ints:
         """Copy the paths that a change of hubs does not affect, and clear the rest."""
@@ -76,38 +83,24 @@ class HubSearch:
             return np.full((len(ends), MAX_HOPS + 1), -1)
         paths = start.paths.copy()
         is_end = (paths == ends[:, :1]) | (paths == ends[:, 1:])
-        paths[(~np.isin(paths, [-1, *hubs]) & ~is_end).any(axis=1)] = -1
+        lots = self._logical.lots
+        is_open = np.isin(paths, list(hubs)) & lots.may_stop[lots.groups[:, None], paths]
+        paths[~(is_open | is_end | (paths < 0)).all(axis=1)] = -1
         if opened := list(hubs - start.hubs):
             # A new hub draws no traffic until some is moved there at once.
-            km = self._logical.km
+            km = self._case.km
             nearest = km[list(hubs)].min(axis=0) == km[opened].min(axis=0)
             paths[nearest[ends].any(axis=1)] = -1
         return paths
 
     def paths_of(self, routing: Routing) -> list[Path]:
-        """Convert lots' paths to services', sharing a latency limit among hops by their km."""
+        """Convert the lots' paths to services'."""
         case, units = self._case, Counter[tuple[int, tuple[int, ...]]]()
         for (group, count), row in zip(self._logical.pieces, routing.paths.tolist(), strict=True):
             units[group, tuple(terminal for terminal in row if terminal >= 0)] += count
-        hops: dict[tuple[int, tuple[int, ...]], list[tuple[frozenset[int], Terms]]] = {}
-        tightest: dict[tuple[frozenset[int], Terms], float] = {}
-        for group, terminals in units:
-            terms = case.services.groups[group].terms
-            km = [
-                (self._logical.km, self._logical.backup_km)[terms.protection > 0][ends] + 1e-9
-                for ends in pairwise(terminals)
-            ]
-            kind = terms._replace(latency_ms=0) if terms.is_timed else terms
-            hops[group, terminals] = [(frozenset(ends), kind) for ends in pairwise(terminals)]
-            for hop, own_km in zip(hops[group, terminals], km, strict=True):
-                share = own_km / sum(km) if len(km) > 1 and sum(km) < math.inf else 1 / len(km)
-                tightest[hop] = min(tightest.get(hop, math.inf), terms.latency_ms * share)
+        km = self._logical.network.km.reshape(2, *case.km.shape)
+        terms = hop_terms([(case.services.groups[g].terms, stops) for g, stops in units], km)
         return [
-            Path(
-                group,
-                count,
-                tuple(case.terminals[list(terminals)].tolist()),
-                tuple(hop[1]._replace(latency_ms=tightest[hop]) for hop in hops[group, terminals]),
-            )
-            for (group, terminals), count in units.items()
+            Path(group, count, tuple(case.terminals[list(stops)].tolist()), own)
+            for ((group, stops), count), own in zip(units.items(), terms, strict=True)
         ]

@@ -1,7 +1,7 @@
 """Turn services' paths into a *layout*, the lightpaths to build, and that into a design."""
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections import Counter, defaultdict, deque
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -43,19 +43,30 @@ class Layout:
     """The cost of the new lightpaths by the cost table."""
 
 
-Pack = Callable[[Pair, list[Cargo]], BinPacking]
-
-
-def lay_out(spec: Spec, services: Services, paths: Sequence[Path], pack: Pack) -> Layout:
-    """Pack the services of each pair of nodes, and assign each a lightpath on every hop."""
-    cargo: defaultdict[Pair, dict[tuple[Fraction, Terms], int]] = defaultdict(dict)
+def cargo_of(services: Services, paths: Sequence[Path]) -> dict[Pair, list[Cargo]]:
+    """List what these paths put between each pair of nodes."""
+    units = defaultdict[Pair, Counter[tuple[Fraction, Terms]]](Counter)
     for path in paths:
-        for pair, kind in _hops(services, path):
-            cargo[pair][kind] = cargo[pair].get(kind, 0) + path.units
+        for pair, kind in hops_of(services, path):
+            units[pair][kind] += path.units
+    return {
+        pair: [Cargo(gbps, count, terms) for (gbps, terms), count in own.items()]
+        for pair, own in units.items()
+    }
+
+
+def lay_out(
+    spec: Spec,
+    services: Services,
+    paths: Sequence[Path],
+    cargo: Mapping[Pair, list[Cargo]],
+    packings: Mapping[Pair, BinPacking],
+) -> Layout:
+    """Assign each service a lightpath on every hop, from the packings of the paths' cargo."""
     new: list[tuple[Pair, Terms]] = []
     seats, estimate = defaultdict[Hashable, deque[list[int]]](deque), 0.0
-    for pair, kinds in cargo.items():
-        packing = pack(pair, [Cargo(gbps, units, terms) for (gbps, terms), units in kinds.items()])
+    for pair, packing in packings.items():
+        kinds = [(each.gbps, each.terms) for each in cargo[pair]]
         estimate += packing.cost
         numbers = [room.lightpath for room in services.spare.get(pair, ())]
         for room, load in zip(packing.bins, packing.loads[len(numbers) :], strict=True):
@@ -64,7 +75,7 @@ def lay_out(spec: Spec, services: Services, paths: Sequence[Path], pack: Pack) -
         for number, load in zip(numbers, packing.loads, strict=True):
             for kind, units in zip(kinds, load, strict=True):
                 seats[pair, kind].extend([[number, units]] if units else [])
-    rides = (r for p in paths for r in seated(p, [seats[hop] for hop in _hops(services, p)]))
+    rides = (r for p in paths for r in seated(p, [seats[hop] for hop in hops_of(services, p)]))
     return Layout(tuple(new), tuple(rides), estimate)
 
 
@@ -88,14 +99,20 @@ def seated(path: Path, seats: Sequence[deque[list[int]]]) -> Iterator[Ride]:
                 queue.popleft()
 
 
-def traffic_of(spec: Spec, services: Services, layout: Layout) -> Traffic:
-    """State the layout as traffic for `auto`: each lightpath at the sum of its services' rates."""
+def rates_of(spec: Spec, services: Services, layout: Layout) -> list[Fraction]:
+    """Return the sum of the services' rates on each lightpath, the installed ones first."""
     gbps = [Fraction()] * (len(spec.installed) + len(layout.new))
     carried = [(exact(each.gbps) * each.count, each.lightpaths) for each in services.kept]
     carried += [(services.groups[r.group].gbps * r.units, r.lightpaths) for r in layout.rides]
     for rate, lightpaths in carried:
         for number in lightpaths:
             gbps[number] += rate
+    return gbps
+
+
+def traffic_of(spec: Spec, services: Services, layout: Layout) -> Traffic:
+    """State the layout as traffic for `auto`."""
+    gbps = rates_of(spec, services, layout)
     installed = tuple(
         _without_limits(replace(path, gbps=rate_figure(rate) or path.gbps, undemanded=not rate))
         for path, rate in zip(spec.installed, gbps, strict=False)
@@ -121,7 +138,8 @@ def groomed_design(spec: Spec, services: Services, layout: Layout, planned: Desi
     return costed_design(spec, planned.name, lightpaths_built, services=carried)
 
 
-def _hops(services: Services, path: Path) -> list[tuple[Pair, tuple[Fraction, Terms]]]:
+def hops_of(services: Services, path: Path) -> list[tuple[Pair, tuple[Fraction, Terms]]]:
+    """List the pair of nodes of each hop, with the rate and terms of a service on it."""
     gbps = services.groups[path.group].gbps
     hops = zip(pairwise(path.nodes), path.terms, strict=True)
     return [((min(ends), max(ends)), (gbps, terms)) for ends, terms in hops]

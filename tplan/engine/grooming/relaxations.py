@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tplan.engine.auto.instance.build import build_problem, max_km
+from tplan.engine.auto.instance.build import build_problem
 from tplan.engine.auto.reasons.single_demand import why_not_carried, why_unreachable
 from tplan.engine.grooming.bin_packing import gbps_of
 from tplan.engine.grooming.case import GroomingCase
@@ -38,17 +38,15 @@ def ends_alone(case: GroomingCase) -> float:
         ending[list(group.pair)] += float(group.gbps) * group.count
     for pair, rooms in case.services.spare.items():
         ending[list(pair)] -= float(sum(room.gbps for room in rooms))
-    per_gbps = min(
-        o.cost / float(r) for r in case.levels.mode_rates for o in case.levels.options(r)
-    )
+    per_gbps = case.levels.unit_options[0].cost
     least = np.maximum(ending * per_gbps, float(min(problem.pair_prices) / problem.money))
     return float(least[ending > 1e-6].sum() / 2)
 
 
 def why_stranded(case: GroomingCase) -> str | None:
     """Return the reason, if no lightpaths could carry some service even in an empty network."""
-    for group in case.services.groups:
-        if not _may_be_carried(case, group):
+    for group, may_stop in zip(case.services.groups, case.may_stop, strict=True):
+        if not _may_be_carried(case, group, case.terminals[may_stop].tolist()):
             demand = replace(group.demands[0], count=1)
             problem = build_problem(case.spec, case.name, Traffic((), (demand,)))
             return why_unreachable(problem) or why_not_carried(
@@ -57,20 +55,17 @@ def why_stranded(case: GroomingCase) -> str | None:
     return None
 
 
-def _may_be_carried(case: GroomingCase, group: Group) -> bool:
+def _may_be_carried(case: GroomingCase, group: Group, hubs: list[int]) -> bool:
     """Test for a path over hubs. Each hop may take the whole latency, so a no is certain."""
     source, target = group.pair
-    stops = [target, *(hub for hub in case.hub_costs if group.may_change and hub not in group.pair)]
-    km, limit = case.problem.topology.distance.between, max_km(group.terms.latency_ms)
-    stops[1:] = [hub for hub in stops[1:] if km(hub, source) + km(hub, target) <= limit]
-    waiting = [source]
+    stops, waiting = [target, *hubs], [source]
     while waiting:
         here = waiting.pop()
         for stop in list(stops):
             pair = min(here, stop), max(here, stop)
             rooms = case.services.spare.get(pair, ())
             if any(room.terms.suits(group.terms) for room in rooms) or (
-                case.floor.cost(pair, group.terms, case.levels.rates[0]) < math.inf
+                case.floor.cost(pair, group.terms, case.levels.at(group.gbps)) < math.inf
             ):
                 if stop == target:
                     return True

@@ -4,35 +4,28 @@ Each heuristic proposes a layout, and `auto` plans its lightpaths. What `auto` c
 says nothing of the others, so bounds come only from relaxations of the whole problem.
 """
 
-import logging
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
+
+import numpy as np
 
 from tplan.engine.auto.bounds.compact_mip import Detail, TooLarge
 from tplan.engine.auto.parameters import SIZES
 from tplan.engine.auto.reasons.naming import listed
 from tplan.engine.auto.steps import Step, SteppedSearch, always
 from tplan.engine.costing import scarce_things
-from tplan.engine.grooming.bin_packing import BinPacking, Cargo, Packer
 from tplan.engine.grooming.case import GroomingCase
-from tplan.engine.grooming.cost_estimates import CostEstimates
-from tplan.engine.grooming.cost_table import CostTable
 from tplan.engine.grooming.ends import EndsModel
 from tplan.engine.grooming.exact import ExactModel
 from tplan.engine.grooming.hub_bound import HubBound
-from tplan.engine.grooming.hub_sets import HubSets
-from tplan.engine.grooming.hubs import HubSearch, Routing
-from tplan.engine.grooming.layout import Layout, Path, lay_out, one_each
+from tplan.engine.grooming.layout import Layout, one_each
 from tplan.engine.grooming.layout_planner import LayoutPlanner, OpticalRun
-from tplan.engine.grooming.logical_network import LogicalNetwork
-from tplan.engine.grooming.parameters import GROOMING
+from tplan.engine.grooming.overload import why_overloaded
+from tplan.engine.grooming.parameters import GROOMING, LINK_PRICES
+from tplan.engine.grooming.proposals import Proposals
 from tplan.engine.grooming.relaxations import ends_alone, single_channels, why_stranded
-from tplan.engine.grooming.services import Pair
 from tplan.engine.task import DesignTask, Emit
-
-log = logging.getLogger(__name__)
 
 
 class GroomingSearch(SteppedSearch):
@@ -46,52 +39,78 @@ class GroomingSearch(SteppedSearch):
         self.cells = len(case.terminals) ** 2 * len(case.levels.rates)
         self._planner = LayoutPlanner(case, emit)
         incumbent = self.incumbent = self._planner.incumbent
-        self._estimates = CostEstimates(case)
-        self._routing: Routing | None = None
-        self._paths = case.direct_paths
-        self._max_gbps = math.inf
-        """The largest lightpath to propose. It falls while `auto` finds no room."""
+        self._bounds: list[HubBound] = []
+        self._worth_to_beat = 0.0
+        """What the spectrum must be worth at the link prices, for a new bound to start."""
         hubs, proves = bool(case.hub_costs), self._proves
         self.first_steps = [
             Step("start", always, self._start),
-            Step("hub search", lambda _: hubs and not self._exact, lambda _: self._choose_hubs(0)),
-            Step("direct layout", lambda _: not hubs or self._exact, self._try_direct),
+            Step("hub search", lambda _: hubs and not self._exact, self._first_hubs),
+            Step("overload", lambda _: self._is_hopeless(), self._check_overload),
+            Step("link prices", lambda _: self._is_hopeless(), self._adjust_prices),
+            Step("trial", always, lambda _: self._try(self._proposals.layout(), rounds=None)),
         ]
         self.round_steps = [
+            Step("overload", lambda e: e == 1 and self._lacks_a_plan(e), self._check_overload),
             Step("grooming at ends", lambda _: not hubs, self._groom_at_ends),
             Step("single channels", lambda _: proves and not hubs and not self._exact, self._relax),
             Step("exact grooming", lambda _: proves and self._exact, self._solve_exactly),
-            # A plan matters more than its bound.
-            Step("hub search", lambda _: hubs and self._lacks_room(), self._choose_hubs),
+            Step("link prices", self._spectrum_counts, self._adjust_prices),
             Step("hub bound", self._raises_hub_bound, self._raise_hub_bound),
-            Step("hub search", lambda _: hubs, self._choose_hubs),
-            Step("hubs for sites", lambda _: self._a_hub_is_cheaper(), self._try_hubs_for_sites),
+            Step("hub search", lambda _: hubs, self._challenge_hubs),
+            Step("trial", self._has_a_proposal, self._try_proposal),
+            Step("hubs for sites", self._a_hub_is_cheaper, self._try_hubs_for_sites),
             Step("grooming at ends", lambda _: hubs and self._ends_may_win(), self._groom_at_ends),
-            Step("smaller lightpaths", self._needs_smaller, self._try_smaller_lightpaths),
+            Step("one lightpath each", self._alone_may_win, self._try_one_each),
             Step("best layout", lambda _: incumbent.plan, self._improve_best_layout),
         ]
         self.last_steps = [Step("polish", lambda _: self._clock.seconds_left() > 0, self._polish)]
 
     # When steps apply
 
-    def _lacks_room(self) -> bool:
-        return math.isinf(self.incumbent.cost) and self._estimates.is_scarce
+    def _lacks_a_plan(self, effort: int) -> bool:
+        return math.isinf(self.incumbent.cost)
+
+    def _overload(self) -> float:
+        if np.isinf(self._case.problem.grid.link_capacity).all():
+            return 0
+        proposals = self._proposals
+        return proposals.prices.overload(proposals.loads(proposals.layout(packing_steps=0)))
+
+    def _is_hopeless(self) -> bool:
+        return self._overload() > LINK_PRICES.hopeless_overload
+
+    def _spectrum_counts(self, effort: int) -> bool:
+        return bool(self._proposals.prices.values.any()) or self._overload() > 1
+
+    def _has_a_proposal(self, effort: int) -> bool:
+        if self._case.hub_costs:
+            return self._proposals.is_fresh or self._lacks_a_plan(effort)
+        return self._spectrum_counts(effort)
 
     def _raises_hub_bound(self, effort: int) -> bool:
         case = self._case
         is_small = len(case.cargo) * len(case.terminals) ** 2 <= SIZES.max_hub_bound_work
-        return bool(case.hub_costs) and is_small and self._wants_bound(effort)
+        is_wanted = self._wants_bound(effort) and (effort > 1 or not self._lacks_a_plan(effort))
+        return bool(case.may_stop.any()) and is_small and is_wanted
 
-    def _a_hub_is_cheaper(self) -> bool:
+    def _a_hub_is_cheaper(self, effort: int) -> bool:
         """Say whether some site of the best plan costs more than a hub at its node."""
-        paid = self._case.problem.sites.cost * self._planner.is_site
-        return any(cost < paid[node] for node, cost in self._case.hub_costs.items())
+        paid = self._case.problem.sites.cost * (self._planner.site_users > 0)
+        return effort <= 2 and any(cost < paid[node] for node, cost in self._case.hub_costs.items())
 
     def _ends_may_win(self) -> bool:
         return self.incumbent.would_gain(self._ends.bound)
 
-    def _needs_smaller(self, effort: int) -> bool:
-        return math.isinf(self.incumbent.cost) or self._max_gbps < math.inf or effort == 1
+    def _alone_may_win(self, effort: int) -> bool:
+        """Small lightpaths can fit where large ones do not, so this is also the last resort."""
+        case = self._case
+        alone = (
+            case.floor.least_for(g.pair, g.gbps, min(g.terms.protection, 1)) * g.count
+            for g in case.services.groups
+        )
+        is_due = effort == 1 or self._lacks_a_plan(effort)
+        return is_due and self.incumbent.would_gain(sum(alone))
 
     # What they do
 
@@ -105,8 +124,15 @@ class GroomingSearch(SteppedSearch):
         self.incumbent.rule_out(why_stranded(case))
         self.incumbent.raise_bound(ends_alone(case))
 
-    def _try_direct(self, effort: int) -> None:
-        self._try(self._case.direct_paths, rounds=None)
+    def _check_overload(self, effort: int) -> None:
+        if self._task.use_solver and self._lacks_a_plan(effort):
+            self.incumbent.rule_out(why_overloaded(self._case))
+
+    def _adjust_prices(self, effort: int) -> None:
+        is_urgent = self._lacks_a_plan(effort)
+        self._proposals.adjust_prices(
+            GROOMING.urgent_price_steps if is_urgent else GROOMING.price_steps
+        )
 
     def _groom_at_ends(self, effort: int) -> None:
         """Give each service one lightpath. With hubs allowed, that model's bound does not hold."""
@@ -119,8 +145,7 @@ class GroomingSearch(SteppedSearch):
                 bound, known = self._ends.solve(case.context, incumbent.cost, max_nodes)
         incumbent.raise_bound(0 if case.hub_costs else bound)
         if incumbent.would_gain(bound):
-            known = {} if self._estimates.is_scarce else known
-            self._try(case.direct_paths, effort.bit_length(), known)
+            self._try(self._proposals.direct_layout(known), effort.bit_length())
 
     def _relax(self, effort: int) -> None:
         self._relaxation.advance(rounds=1)
@@ -140,63 +165,49 @@ class GroomingSearch(SteppedSearch):
                     self._planner.plan(layout, rounds=2 + effort)
 
     def _raise_hub_bound(self, effort: int) -> None:
-        bound = self._hub_bound
-        target = min(self.incumbent.cost, self._routing.cost if self._routing else math.inf)
-        for _ in range(GROOMING.bound_stretches * math.ceil(effort**0.5)):
-            if not bound.improve(target):
-                break
-            self.incumbent.raise_bound(bound.bound)
+        """Work on the strongest bound, after starting one at the link prices if they matter."""
+        case, prices = self._case, self._proposals.prices
+        if not self._bounds:
+            self._bounds.append(HubBound(case, case.floor, 0))
+        elif (worth := prices.worth(prices.values)) > self._worth_to_beat:
+            self._worth_to_beat = GROOMING.worth_growth * worth
+            self._bounds[1:] = [HubBound(case, case.floor_at(prices.vector), worth)]
+        for bound in self._bounds[-1].improve(GROOMING.bound_steps * math.ceil(effort**0.5)):
+            self.incumbent.raise_bound(bound)
+        self._worth_to_beat = max(
+            self._worth_to_beat, LINK_PRICES.least_worth * self.incumbent.bound
+        )
+        self._bounds.sort(key=lambda each: each.bound)
 
-    def _choose_hubs(self, effort: int) -> None:
-        """Anneal the routing over sets of hubs near the present one, and plan the best."""
-        logical, routing = self._logical, self._routing
-        logical.reprice(self._cost_table())
-        search, hub_sets = HubSearch(self._case, logical), HubSets(self._case, logical)
-        if routing is None:
-            routing = search.best_of(hub_sets.shortlist(), None, sweeps=1)
+    def _first_hubs(self, effort: int) -> None:
+        self._proposals.first_hubs()
+
+    def _challenge_hubs(self, effort: int) -> None:
+        proposals = self._proposals
+        if proposals.routing is None:
+            proposals.first_hubs()
+        elif self._bounds:
+            favoured = self._bounds[-1].favoured_sets(len(proposals.routing.hubs))
+            proposals.challenge_hubs(effort, list(filter(None, favoured)))
         else:
-            sets = [routing.hubs, *hub_sets.near(routing.hubs, GROOMING.sets)]
-            if self._raises_hub_bound(1):
-                sets += filter(None, self._hub_bound.favoured_sets(len(routing.hubs)))
-            routing = search.best_of(sets, routing, sweeps=effort**0.5)
-            routing = search.anneal(routing.hubs, routing, GROOMING.last_sweeps * effort)
-        estimate = routing.cost * self._case.problem.money
-        log.info("%d hubs, for an estimate of %.6g", len(routing.hubs), estimate)
-        self._routing, self._paths = routing, search.paths_of(routing)
-        if self.incumbent.would_gain(routing.cost) or self._estimates.is_scarce:
-            self._try(self._paths, rounds=0 if effort else None)
-            if math.isinf(self.incumbent.cost):
-                logical.spread_out()
+            proposals.challenge_hubs(effort)
+
+    def _try_proposal(self, effort: int) -> None:
+        self._proposals.is_fresh = False
+        self._try(self._proposals.layout(), rounds=0)
 
     def _try_hubs_for_sites(self, effort: int) -> None:
-        """Price every site in full, as the usual cost table takes the plan's sites as paid for."""
-        case, incumbent, logical = self._case, self.incumbent, self._logical
-        logical.reprice(case.likely(case.problem.sites.free, 1, None))
-        search, hub_sets = HubSearch(case, logical), HubSets(case, logical)
-        first = search.best_of(hub_sets.shortlist(), None, sweeps=1)
-        sets = [first.hubs, *hub_sets.near(first.hubs, GROOMING.sets)]
-        routing, before = search.best_of(sets, first, sweeps=effort**0.5), incumbent.cost
-        if incumbent.would_gain(routing.cost):
-            self._try(search.paths_of(routing), rounds=0)
-        if incumbent.cost < before:
-            self._routing = routing
+        """Start afresh with every site at its full price, and go on from there if that gains."""
+        proposals, before = self._proposals, self.incumbent.cost
+        routing = proposals.routing
+        proposals.price_sites(0, new_share=1)
+        proposals.first_hubs()
+        proposals.challenge_hubs(1)
+        self._try(proposals.layout(), rounds=0)
+        proposals.routing = proposals.routing if self.incumbent.cost < before else routing
 
-    def _try_smaller_lightpaths(self, effort: int) -> None:
-        """Halve the largest rate, since small lightpaths fit where large ones do not.
-
-        The last resort is one lightpath for each service.
-        """
-        case, incumbent, rounds = self._case, self.incumbent, min(effort // 2, 2)
-        alone = sum(
-            case.floor.cost(g.pair, g.terms, case.levels.at(g.gbps)) * g.count
-            for g in case.services.groups
-        )
-        if math.isinf(incumbent.cost):
-            self._max_gbps = min(self._max_gbps / 2, float(case.levels.rates[-1]))
-            self._try(self._paths, rounds)
-        is_due = incumbent.cost < math.inf or self._max_gbps < case.levels.rates[0]
-        if is_due and incumbent.would_gain(alone):
-            self._planner.plan(one_each(case.spec, case.services), rounds)
+    def _try_one_each(self, effort: int) -> None:
+        self._planner.plan(one_each(self._case.spec, self._case.services), min(effort // 2, 2))
 
     def _improve_best_layout(self, effort: int) -> None:
         self.incumbent.plan.advance(rounds=min(effort - 1, 1))
@@ -206,31 +217,19 @@ class GroomingSearch(SteppedSearch):
         if self.incumbent.plan:
             self.incumbent.plan.advance(rounds=0)
 
-    def _try(
-        self, paths: Sequence[Path], rounds: int | None, known: dict[Pair, BinPacking] | None = None
-    ) -> None:
-        """Pack these paths into lightpaths, plan those, and learn from the duals."""
-        case, cost_table = self._case, self._cost_table()
-
-        def pack(pair: Pair, cargo: list[Cargo]) -> BinPacking:
-            if known and pair in known and math.isinf(self._max_gbps):
-                return known[pair]
-            self._clock.check()
-            spare = case.services.spare.get(pair, ())
-            packer = Packer(cost_table, pair, cargo, spare, GROOMING.packing_steps)
-            packing = packer.cheapest(self._max_gbps)
-            is_protected = any(each.terms.protection for each in cargo)
-            if math.isinf(packing.cost) and self._routing and is_protected:
-                self._logical.bar_protection(pair)
-            return packing
-
-        layout = lay_out(case.spec, case.services, paths, pack)
-        if layout.estimate < math.inf:
-            run, best = self._planner.plan(layout, rounds), self.incumbent.plan
-            self._estimates.learn(run.duals, run is best, has_plan=best is not None)
-
-    def _cost_table(self) -> CostTable:
-        return self._estimates.cost_table(self._planner.is_site)
+    def _try(self, layout: Layout, rounds: int | None) -> None:
+        """Plan a layout. Where its lightpaths find no room, move their services and go on."""
+        proposals, run = self._proposals, None
+        for repairs_left in range(GROOMING.repairs if layout.estimate < math.inf else -1, -1, -1):
+            run = self._planner.plan(layout, rounds, run)
+            if not (room := run.crowded_links()):
+                break
+            if not (repairs_left and proposals.routing):
+                proposals.prices.hold_back_more()
+                break
+            proposals.move_services(room)
+            layout = proposals.layout()
+        proposals.price_sites(self._planner.site_users, GROOMING.site_share)
 
     def _why_infeasible(self) -> str:
         limits = scarce_things(self._task.spec)
@@ -250,13 +249,9 @@ class GroomingSearch(SteppedSearch):
         return None
 
     @cached_property
-    def _hub_bound(self) -> HubBound:
-        return HubBound(self._case)
-
-    @cached_property
     def _relaxation(self) -> OpticalRun:
         return OpticalRun(self._case, single_channels(self._case), self._planner.take_claims)
 
     @cached_property
-    def _logical(self) -> LogicalNetwork:
-        return LogicalNetwork(self._case, self._cost_table())
+    def _proposals(self) -> Proposals:
+        return Proposals(self._case)

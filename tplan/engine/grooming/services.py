@@ -63,6 +63,7 @@ class Terms(NamedTuple):
 
 
 PLAIN = Terms()
+PROTECTED = Terms(protection=1)
 
 
 @dataclass(frozen=True)

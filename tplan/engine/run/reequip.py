@@ -19,15 +19,16 @@ def reequipped(spec: Spec, name: str, plan: PackedDesign, to_beat: float) -> Des
     cost.
     """
     prices, network = price_list(spec), spec.network
-    modes = [(kind.name, mode) for kind in design_catalogues(spec)[name] for mode in kind.modes]
+    catalogue = design_catalogues(spec)[name]
 
     @cache
     def cheapest(
         route: tuple[str, ...], gbps: float | None, channels: int, ghz: float | None
     ) -> tuple[int, str, Mode]:
         fitting = [
-            (mode.channels_for(gbps), kind, mode)
-            for kind, mode in modes
+            (mode.channels_for(gbps), kind.name, mode)
+            for kind in catalogue
+            for mode in kind.modes_for(gbps)
             if spec.reach.fits(mode, [network.link_by_id[link] for link in route])
             and mode.channels_for(gbps) <= channels
             and network.width(mode.ghz) == network.width(ghz)

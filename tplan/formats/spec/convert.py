@@ -69,12 +69,16 @@ def to_spec(document: Mapping[str, Any]) -> Spec:
             NamedDesign(entry["name"], tuple(entry["transponders"]))
             for entry in document.get("designs", ())
         ),
-        grooming=grooming and Grooming(grooming["at"], grooming.get("cost_per_gbps", 0)),
+        grooming=grooming and _grooming(grooming),
         unroutable=document.get("unroutable", "fail"),
         line=None if line is None else _line_system(line),
         installed_lit=lit,
         document=document,
     )
+
+
+def _grooming(entry: Mapping[str, Any]) -> Grooming:
+    return Grooming(entry["at"], entry.get("cost_per_gbps", 0), entry.get("max_detour_km"))
 
 
 def _node(
@@ -146,6 +150,7 @@ def _transponder(entry: Mapping[str, Any], noisy: bool) -> Transponder:
         cost=entry["cost"],
         modes=tuple(_mode(mode, noisy) for mode in modes),
         watts=entry.get("watts"),
+        max_channels=entry.get("max_channels"),
     )
 
 

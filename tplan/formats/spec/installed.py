@@ -156,8 +156,9 @@ def _misfits(spec: Spec) -> Iterator[tuple[int, str]]:
 def _service_misfits(spec: Spec) -> Iterator[tuple[int, str]]:
     """A service that is no longer demanded need only show which hubs it has paid for."""
     staying = staying_services(spec)
+    indexes = list(staying)
+    for number, fault in service_faults(spec, list(staying.values()), spec.installed):
+        yield indexes[number], fault
     for index, service in enumerate(spec.installed_services):
-        if index in staying:
-            yield from ((index, fault) for fault in service_faults(spec, service, spec.installed))
-        elif broken := follow(service, spec.installed)[1]:
+        if index not in staying and (broken := follow(service, spec.installed)[1]):
             yield index, broken

@@ -12,6 +12,7 @@ from tplan.analysis.bill import LINE_KINDS, Stock
 from tplan.analysis.comparison import Comparison
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.failures import worst_first
+from tplan.analysis.latency import longest_hub_detour
 from tplan.model import Design
 from tplan.model.costs import ItemKind
 from tplan.report.terminal.widths import fitted
@@ -47,7 +48,8 @@ def print_plan(comparison: Comparison, console: Console) -> None:
     _print_list(console, words.say("skipped.title"), verdict.skipped_lines(_MOST_ROWS))
     if best := comparison.best:
         if plan.spec.grooming:
-            _print_list(console, "Services", _service_lines(planned, words))
+            lines = *_service_lines(planned, words), *_detour_lines(best, words)
+            _print_list(console, "Services", lines)
         if plan.spec.has_line:
             _print_list(console, "Line system", _line_lines(planned, verdict))
         if comparison.is_growth:
@@ -219,6 +221,18 @@ def _service_lines(planned: Sequence[DesignFigures], words: Wording) -> Iterable
             f"{words.design(figures.name)}: {counted(figures.services, 'service')} on "
             f"{counted(fill.lightpaths, 'lightpath')}, {words.percent(fill.share, 0)} full"
             + (f", switched at {words.join(hubs)}." if hubs else ".")
+        )
+
+
+def _detour_lines(best: DesignFigures, words: Wording) -> Iterable[str]:
+    worst = longest_hub_detour(best.odometer, best.flows)
+    if worst and worst[1].detour_km:
+        (service, _, _), journey = worst
+        yield (
+            f"Longest detour over hubs: {words.between(service.source, service.target)} travels "
+            f"{words.km(journey.km)}, where the shortest fibre has {words.km(journey.shortest_km)}."
+            + ' "max_detour_km" in "grooming" would limit that.'
+            * best.has_unbounded_detours
         )
 
 

@@ -28,17 +28,22 @@ _LATENCY_TOLERANCE_MS = 5e-7
 _CommodityKey = tuple[int, int, tuple[SegmentOption, ...], Protection, frozenset[int], float]
 
 
-def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Problem:
-    """Build the problem, for `traffic` if that is given in place of the spec's own."""
+def build_problem(
+    spec: Spec, name: str, traffic: Traffic | None = None, reach: Reaches | None = None
+) -> Problem:
+    """Build the problem, for `traffic` if that is given in place of the spec's own.
+
+    Another problem of the same design may lend its `reach`.
+    """
     catalogue, prices = design_catalogues(spec)[name], price_list(spec)
-    topology, traffic = Topology(spec), traffic or split_traffic(spec)
+    reach = reach or Reaches(Topology(spec), spec.reach, catalogue)
+    topology, traffic = reach.topology, traffic or split_traffic(spec)
     site_prices = [exact(prices.get(Item("site", node.id), 0)) for node in topology.nodes]
     pair_prices = [2 * exact(prices[Item("transponder", kind.name)]) for kind in catalogue]
     line_kinds = ("amplifier", "degree", "fibre")
     line_prices = [exact(price) for item, price in prices.items() if item.kind in line_kinds]
     money = _money_unit([*site_prices, *pair_prices, *line_prices])
     pair_costs = [price / money for price in pair_prices]
-    reach = Reaches(topology, spec.reach, catalogue)
     commodities = _commodities(spec, reach, traffic, catalogue, pair_costs)
     installed_rack_use = _installed_rack_use(spec, topology)
     limits = np.array([_rack_of(node) for node in topology.nodes], dtype=float)
@@ -52,7 +57,7 @@ def build_problem(spec: Spec, name: str, traffic: Traffic | None = None) -> Prob
     grid = Grid(spec, topology, widths, may_grow := bool(lightable(spec).any()))
     # Each segment of a chain may cross the same link.
     most_load = len(sites) * sum(
-        item.count * item.chain_count * max(option.spectrum_use for option in item.options)
+        item.count * item.chain_count * max((o.spectrum_use for o in item.options), default=0)
         for item in commodities
     )
     converts = np.isinf(rack) & (np.array(site_prices) + min(pair_prices) == 0)
@@ -119,7 +124,8 @@ def useful_options(
     """List the ways to equip a segment for this rate, cheapest first, less the dominated ones."""
     options = []
     for kind, transponder in enumerate(catalogue):
-        for index, mode in enumerate(transponder.modes):
+        for mode in transponder.modes_for(gbps):
+            index = transponder.modes.index(mode)
             carriers, reach = mode.channels_for(gbps), reaches.of_mode[mode]
             width = spec.network.width(mode.ghz)
             cost = float(carriers * pair_costs[kind])

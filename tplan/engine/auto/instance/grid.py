@@ -86,6 +86,12 @@ class Grid:
             room[: len(known)] = known[:top]
         return room
 
+    def free_slots(self, link: int) -> float:
+        """Count a link's slots over all its pairs, whatever channels they could hold."""
+        if size := self.sizes[link]:
+            return float(self.room(link, size).sum())
+        return math.inf if self.fibers[link] else 0
+
     @cached_property
     def usable(self) -> list[int]:
         """The set of slots with room, for each link."""

@@ -107,7 +107,7 @@ class Commodity:
     source: int
     target: int
     options: tuple[SegmentOption, ...]
-    """Cheapest first."""
+    """Cheapest first. There are none if `max_channels` keeps every mode from its rate."""
     protection: Protection
     banned: frozenset[int]
     """The links that neither chain may use."""

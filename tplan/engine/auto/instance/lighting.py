@@ -154,6 +154,28 @@ class Lighting:
         pair = self._cost[self.pair_facility[link]] * (taken[band] >= max(taken.max(), 0))
         return float(self._cost[self.band_facility[band, link]] + pair)
 
+    def tiers(self, link: int) -> list[tuple[float, float]]:
+        """List what fractions of facilities can add to a link: a slot's price, and how many.
+
+        A new pair pays for itself with its cheapest bands. The others then cost their own price.
+        """
+        offers = [
+            (self._cost[facility] / slots, slots, band)
+            for band, facility in enumerate(self.band_facility[:, link].tolist())
+            if facility >= 0 and (slots := self._grid.capacity_of_a_pair.item(band, link))
+        ]
+        tiers, spare = [], np.minimum(self.spare[:, link], self.most[:, link])
+        total, total_slots = self._cost[self.pair_facility[link]], 0.0
+        pairs = int((self.most[:, link] - spare).max())
+        for price, slots, band in sorted(offers):
+            tiers += [(price, slots * spare[band])] if spare[band] else []
+            if pairs and total_slots and price >= total / total_slots:
+                tiers.append((price, slots * pairs))
+            elif pairs:
+                total += self._cost[self.band_facility[band, link]]
+                total_slots += slots
+        return sorted(tiers + ([(total / total_slots, total_slots * pairs)] if total_slots else []))
+
     def needed_by(self, placements: Iterable[Placement]) -> Ints:
         """Return the least lighting that holds these channels."""
         firsts: defaultdict[Arc, list[int]] = defaultdict(list)

@@ -107,6 +107,13 @@ class Problem:
         """The pairs of nodes that one segment can join."""
         return replace(self.reach.arcs, dense=suits_matrices(self.size, len(self.commodities)))
 
+    def arcs_for(self, options: Iterable[SegmentOption]) -> ArcTable:
+        """Return the pairs of nodes that one of these options can join."""
+        joined = np.zeros(len(self.within_reach.heads), dtype=bool)
+        for option in options:
+            joined |= self.reach.within(option.reach)
+        return self.within_reach if joined.all() else self.within_reach.where(joined)
+
     @cached_property
     def finite_rack(self) -> Floats:
         return np.where(np.isfinite(self.rack), self.rack, 0)
@@ -128,7 +135,7 @@ class Problem:
 
     @cached_property
     def dearest_segment(self) -> float:
-        return max((item.options[-1].cost for item in self.commodities), default=0)
+        return max((o.cost for item in self.commodities for o in item.options[-1:]), default=0)
 
     @cached_property
     def singles(self) -> list[int]:

@@ -2,12 +2,13 @@
 
 import math
 from array import array
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
-from tplan.engine.auto.instance.itinerary import Arc, Arcs, Itinerary, SegmentOption
+from tplan.engine.auto.instance.itinerary import Arc, Arcs, Commodity, Itinerary, SegmentOption
 from tplan.engine.auto.instance.problem import Problem
 from tplan.engine.auto.instance.spectrum_use import Colours, Placement
 from tplan.engine.costing import costed_design
@@ -123,6 +124,30 @@ def from_design(problem: Problem, design: Design) -> list[Placement]:
             itinerary = Itinerary(index, tuple(arcs for arcs, _ in chains))
             placements.append(Placement(itinerary, tuple(c for _, lit in chains for c in lit)))
     return placements
+
+
+def carried_over(old: Problem, placements: Sequence[Placement], new: Problem) -> list[Placement]:
+    """Keep the placements that can serve a lightpath of another problem on the same network."""
+
+    def likeness(item: Commodity) -> Hashable:
+        return item.source, item.target, item.options, item.protection
+
+    wanted: defaultdict[Hashable, list[int]] = defaultdict(list)
+    for index, item in sorted(enumerate(new.commodities), key=lambda entry: entry[1].max_km):
+        wanted[likeness(item)].append(index)
+    kept, left = [], [item.count for item in new.commodities]
+    for (commodity, chains), colours in placements:
+        routes = [tuple(link for arc in chain for link in arc.route) for chain in chains]
+        for index in wanted[likeness(old.commodities[commodity])]:
+            item = new.commodities[index]
+            if left[index] and all(
+                item.banned.isdisjoint(route) and new.topology.km_of(route) <= item.max_km
+                for route in routes
+            ):
+                kept.append(Placement(Itinerary(index, chains), colours))
+                left[index] -= 1
+                break
+    return kept
 
 
 def _from_chain(problem: Problem, index: int, chain: Chain) -> tuple[Arcs, list[Colours]]:

@@ -69,6 +69,8 @@ class SingleSearch:
         banned: Collection[int] = (),
     ) -> Found:
         """Find the cheapest itinerary under `ceiling`, with at most `splits` branchings."""
+        if not commodity.options:
+            return Found(ceiling, math.inf, ())
         links = prices.resources.links
         # Where all bands cost the same, one stands for all.
         bands = len(links) if len(links) > 1 and (links != links[0]).any() else 1

@@ -4,14 +4,17 @@ A remedy is suggested only when a search has found the chains that it would allo
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from tplan.engine.auto.instance.itinerary import Arcs, Commodity, Itinerary
+from tplan.engine.auto.graph.arc_table import ArcTable
+from tplan.engine.auto.graph.arrays import Ints
+from tplan.engine.auto.instance.build import useful_options
+from tplan.engine.auto.instance.itinerary import Arcs, Commodity, Itinerary, SegmentOption
 from tplan.engine.auto.instance.problem import Problem
 from tplan.engine.auto.pricing.single_commodity import Found, RoutingPrices, SingleSearch
 from tplan.engine.auto.reasons.naming import between, link_name, listed, nodes_named
@@ -40,7 +43,20 @@ def why_no_chain(problem: Problem, commodity: Commodity) -> str | None:
 
 def unreachable(problem: Problem) -> Iterator[Commodity]:
     """Yield the commodities whose ends no chain of segments and possible sites can join."""
-    arcs = problem.within_reach
+    alike: defaultdict[tuple[SegmentOption, ...], list[int]] = defaultdict(list)
+    for index, commodity in enumerate(problem.commodities):
+        alike[commodity.options].append(index)
+    found = (
+        index
+        for options, members in alike.items()
+        for index in _unjoined(problem, problem.arcs_for(options), np.array(members))
+    )
+    return map(problem.commodities.__getitem__, sorted(found))
+
+
+def _unjoined(problem: Problem, arcs: ArcTable, members: Ints) -> Iterator[int]:
+    if not len(distant := members[np.isinf(arcs.at(*problem.ends[:, members]))]):
+        return
     island = arcs.islands(problem.sites.available)
 
     @cache
@@ -48,22 +64,32 @@ def unreachable(problem: Problem) -> Iterator[Commodity]:
         near = arcs.heads_at(node)
         return set(island[near[problem.sites.available[near]]].tolist())
 
-    for index in np.flatnonzero(np.isinf(arcs.at(*problem.ends))).tolist():
+    for index in distant.tolist():
         commodity = problem.commodities[index]
         if islands_near(commodity.source).isdisjoint(islands_near(commodity.target)):
-            yield commodity
+            yield index
 
 
 def why_not_carried(problem: Problem, commodity: Commodity, has_none: bool) -> str | None:
     """Return the reason, if one is found. `has_none` says that no itinerary exists, as proven."""
     search, anywhere = SingleSearch(problem.reach), _sites_anywhere(problem)
     opening = f"The demand {between(problem, commodity)}"
+    spread = _spread_freely(problem, commodity) if has_none else commodity
+    if spread != commodity and math.isinf(
+        search.cheapest(commodity, anywhere, _SPLITS_FOR_A_REMEDY).lower
+    ):
+        if chains := search.cheapest(spread, anywhere, _SPLITS_FOR_A_REMEDY).chains:
+            return f"{opening} {_too_many_channels(problem, commodity, chains)}."
+        commodity = spread
     if has_none and commodity.is_limited and (limit := _broken_limit(problem, search, commodity)):
         return f"{opening} {limit}."
     if not commodity.protected:
         chain = search.cheapest_chain(commodity, anywhere)
+        cause = why_regenerated(problem, commodity)
+        if problem.within_reach is not problem.arcs_for(commodity.options):
+            cause = 'no mode that carries it within "max_channels" reaches all the way'
         return (
-            f"{opening} needs regeneration, as {why_regenerated(problem, commodity)}, and no route "
+            f"{opening} needs regeneration, as {cause}, and no route "
             f"has sites where needed. {_remedy(problem, (chain,))}"
         )
     opening += " cannot be protected"
@@ -85,6 +111,28 @@ def why_not_carried(problem: Problem, commodity: Commodity, has_none: bool) -> s
     usable += " and within its limits" * commodity.is_limited
     hint = f" Its best route is in {listed(groups)}." if groups else ""
     return f"{opening}: any two routes within reach{usable} share {shared} or a risk group.{hint}"
+
+
+def _spread_freely(problem: Problem, commodity: Commodity) -> Commodity:
+    """Return the commodity as it would be if no type had `max_channels`."""
+    catalogue = [replace(kind, max_channels=None) for kind in problem.catalogue]
+    costs = [price / problem.money for price in problem.pair_prices]
+    gbps = problem.traffic.wanted[commodity.units[0]].gbps
+    options = useful_options(problem.spec, problem.reach, catalogue, costs, gbps)
+    return replace(commodity, options=options)
+
+
+def _too_many_channels(problem: Problem, commodity: Commodity, chains: tuple[Arcs, ...]) -> str:
+    """Name the limits that these chains exceed."""
+    gbps, needed = problem.traffic.wanted[commodity.units[0]].gbps, Counter[int]()
+    for arc in Itinerary(0, chains).arcs:
+        if arc.option.carriers > (problem.catalogue[arc.option.kind].max_channels or math.inf):
+            needed[arc.option.kind] = max(needed[arc.option.kind], arc.option.carriers)
+    needs = [f"{count:,} for {problem.catalogue[kind].name}" for kind, count in needed.items()]
+    return (
+        f'has {figure(gbps or 0)} Gb/s, which no route can carry within "max_channels". '
+        f"Split it into smaller demands, or raise that to {listed(needs)}"
+    )
 
 
 def _broken_limit(problem: Problem, search: SingleSearch, commodity: Commodity) -> str | None:

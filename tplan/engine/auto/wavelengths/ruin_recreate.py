@@ -44,6 +44,12 @@ class RuinAndRecreate:
         self.missing.sort(key=lambda commodity: -distance[commodity])
         _, self.missing = self._insert(self.missing, share=min(1, 10 / (len(self.missing) + 1)))
 
+    def make_way(self, routings: int) -> None:
+        """Work on the missing lightpaths alone, for at most about so many searches."""
+        last = self._routings + routings
+        while self.missing and self._routings < last:
+            self.improve(1)
+
     def improve(self, routings: int) -> None:
         """Go on for about so many searches, keeping each change that is no worse."""
         last = self._routings + routings

@@ -99,12 +99,14 @@ def _inputs(spec: Spec, skipped: int, words: Wording) -> Iterator[tuple[str, lis
 
     if spec.grooming and spec.grooming.at == "hubs":
         price = words.price(spec.document["grooming"]["hub_cost"])
+        detour = spec.grooming.max_detour_km
         switching, special = (
             words.price(spec.grooming.cost_per_gbps),
             totals.nodes_with_own_hub_rules,
         )
         rules = [
             say("hub_prices", price=price, switching=switching),
+            "" if detour is None else say("max_detour", km=words.exact_km(detour)),
             say("own_rules", count=special) if special else "",
         ]
         yield words.say("common.hub_costs"), rules
@@ -220,5 +222,7 @@ def _transponder(model: Transponder, flexible: bool, words: Wording) -> Iterator
         # A row of a table cannot run over a page.
         modes = shorten(join([describe(mode) for mode in model.modes]), 2500)
         yield words.say("assumptions.transponder_modes", price=price, modes=modes)
+    if model.max_channels:
+        yield words.say("assumptions.max_channels", count=model.max_channels)
     if model.watts is not None:
         yield words.say("assumptions.transponder_power", watts=model.watts)

@@ -69,6 +69,7 @@ def latency(report: Report) -> list[Flowable]:
         say("latency.limited") if limited else "",
         say("latency.basis"),
         say("latency.backup") if protected else "",
+        say("latency.unbounded") if best.has_unbounded_detours else "",
     )
     header = [say(f"latency.{key}") for key in columns]
     table = text_table(kit, header, list(zip(*columns.values(), strict=True)))
