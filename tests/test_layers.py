@@ -30,6 +30,7 @@ LAYERS = {
         "task paper",
         "auto",
         "grooming",
+        "horizon",
         "run",
         "__init__",
     ],
@@ -55,7 +56,9 @@ LAYERS = {
 }
 
 # The verifier shares no arithmetic with what it checks.
-FORBIDDEN = [("tplan.verify", "tplan.engine"), ("tplan.verify", "tplan.model.costs")]
+FORBIDDEN = [
+    ("tplan.verify", other) for other in ("tplan.engine", "tplan.model.costs", "tplan.model.ledger")
+]
 
 
 def imported_by(source, package):

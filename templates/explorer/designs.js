@@ -1,16 +1,16 @@
-// The switch between designs, which is their comparison too.
+// The switch between designs, which is their comparison too, and that between years.
 
 import { go, state } from "./address.js";
 import { byId, h } from "./dom.js";
-import { content, designs } from "./plan.js";
+import { content, designs, years } from "./plan.js";
 import { say } from "./words.js";
 
 const dearest = designs.reduce((most, design) => Math.max(most, design.amount ?? 0), 0);
 
-function choose(design) {
+function choose(changes) {
   // A lightpath's number means nothing in another plan, but its demand does.
   const { subject } = state;
-  go({ design, subject: subject?.kind === "lightpath" ? subject.demand : subject });
+  go({ ...changes, subject: subject?.kind === "lightpath" ? subject.demand : subject });
 }
 
 function bar(parts) {
@@ -23,7 +23,7 @@ function bar(parts) {
 }
 
 const buttons = designs.map((design) =>
-  h("input", { type: "radio", name: "design", onchange: () => choose(design) }),
+  h("input", { type: "radio", name: "design", onchange: () => choose({ design }) }),
 );
 
 const options = designs.map((design, at) =>
@@ -38,7 +38,14 @@ const options = designs.map((design, at) =>
 const title = say(content.growth ? "explorer.designs_growth" : "explorer.designs");
 byId("designs").append(h("legend", title), h("div", options));
 
+const yearButtons = years.map((year) => h("button", { onclick: () => choose({ year }) }, year));
+if (years.length) {
+  const label = say("years.year");
+  byId("designs").append(h("p.years", { role: "group", "aria-label": label }, yearButtons));
+}
+
 export function showDesign() {
+  yearButtons.forEach((button, at) => (button.ariaPressed = years[at] === state.year));
   const at = designs.indexOf(state.design);
   const [option, list] = [options[at], options[at].parentElement];
   buttons[at].checked = true;

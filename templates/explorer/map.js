@@ -46,7 +46,7 @@ function draw() {
   backdropOf = framing;
   const pen = penFor(canvas);
   pen.drawImage(backdrop, 0, 0, camera.width, camera.height);
-  scene = new Scene(camera, state.design);
+  scene = new Scene(camera, state.design, state.plan);
   const named = writeNames(scene, previewed ?? lit, ["zoom", "outage"].map(boxOverMap));
   // A link round the back of the world ends at the map's edge.
   const { scale, left } = camera.transform;

@@ -7,7 +7,8 @@ import { content, demands, groups, segmentsOf } from "./plan.js";
 import { between, db, gbps, kindOf, number, percent, say, titleOf } from "./words.js";
 
 export function overview() {
-  const { design, plan } = state;
+  const { design, year, plan } = state;
+  const standing = year && h("h3", say("explorer.in_year", { year }));
   const skipped = demands.filter((demand) => demand.skipped);
   return [
     h(
@@ -19,7 +20,7 @@ export function overview() {
     content.costScope && h("p.note", content.costScope),
     content.certainty && h("p.note", content.certainty),
     h("h3.design", design.label),
-    plan ? [figures(design), lists(plan)] : h("p.caution", design.reason),
+    plan ? [figures(design), standing, lists(plan)] : h("p.caution", design.reason),
     section(say("skipped.title"), skipped.length, () =>
       table(skipped, [[say("explorer.kind_demand"), (d) => [demandCell(d), aside(d.skipped)]]]),
     ),

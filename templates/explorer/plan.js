@@ -24,6 +24,7 @@ export const links = rows(content.links, "link");
 export const groups = rows(content.groups, "group");
 export const demands = rows(content.demands, "demand");
 export const designs = content.designs;
+export const years = content.years;
 const stretches = rows(content.stretches);
 
 for (const node of nodes) {
@@ -58,11 +59,12 @@ export const linksOf = (risk) => risk.links ?? [risk];
 
 const unpacked = new Map();
 
-/** Null for a design that has no plan. */
-export function planOf(design) {
+/** What stands in a year, if the spec has years. Null for a design that has no plan. */
+export function planOf(design, year) {
   if (design.plan === undefined) return null;
-  if (!unpacked.has(design.plan)) unpacked.set(design.plan, unpack(content.plans[design.plan]));
-  return unpacked.get(design.plan);
+  const at = year ? design.plan * years.length + years.indexOf(year) : design.plan;
+  if (!unpacked.has(at)) unpacked.set(at, unpack(content.plans[at]));
+  return unpacked.get(at);
 }
 
 function unpack(packed) {

@@ -1,7 +1,7 @@
 // Where the nodes and links lie on the screen, how large they are, and what is under the pointer.
 
 import { clamp } from "./camera.js";
-import { content, links, nodes, planOf, rows } from "./plan.js";
+import { content, links, nodes, rows } from "./plan.js";
 
 const BOW_STEPS = 12;
 
@@ -16,11 +16,11 @@ export const mostChannels = most("loads", "channels");
 const mostRegenerating = most("bills", "regenerating");
 
 export class Scene {
-  constructor(camera, design) {
+  constructor(camera, design, plan) {
     const { scale, left, top } = camera.transform;
     const place = ([x, y]) => [left + x * scale, top - y * scale];
     const spacing = typicalLength * scale;
-    Object.assign(this, { width: camera.width, height: camera.height, plan: planOf(design) });
+    Object.assign(this, { width: camera.width, height: camera.height, plan });
     this.short = new Set(design.short);
     this.dot = clamp(spacing / 13, 1.3, 5);
     this.widest = clamp(spacing / 6, 5, 12);

@@ -9,7 +9,8 @@ from tplan.analysis.emptiness import emptiness_of_demands
 from tplan.engine.costing import costed_design
 from tplan.formats.plan.file import load_plan
 from tplan.formats.spec import parse_spec
-from tplan.model.costs import Entry, Item, ledger_of
+from tplan.model.costs import Item
+from tplan.model.ledger import Entry, ledger_of
 
 STORED = Path(__file__).parents[1] / "formats" / "version_1"
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tplan.formats.plan.file import design_from_json
+from tplan.formats.plan.designs import design_from_json
 from tplan.formats.spec import parse_spec
 from tplan.verify import find_faults
 

@@ -3,7 +3,8 @@ from support.sample_plan import DELETE, edited, sample_growth, sample_plan, samp
 
 from tplan.cli import main
 from tplan.errors import InputError
-from tplan.formats.plan.file import design_from_json, load_plan, plan_to_text
+from tplan.formats.plan.designs import design_from_json
+from tplan.formats.plan.file import load_plan, plan_to_text
 from tplan.formats.spec import load_spec, parse_spec
 from tplan.model import Plan
 

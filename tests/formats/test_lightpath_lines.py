@@ -26,6 +26,7 @@ OTHER_PATH = {
     "demand": '"wavelengths": [1]',
     "installed": True,
     "undemanded": True,
+    "year": 2028,
 }
 OTHER_SEGMENT = {"route": ("Å", "B"), "links": ("x",), "transponder": "t", "wavelengths": (7, 9)}
 OTHER_SEGMENT |= {"mode": '"thz": [193.1]'}

@@ -13,7 +13,8 @@ from jsonschema import Draft202012Validator
 from tplan.errors import InputError
 from tplan.formats.json.schema import clean, schema_path
 from tplan.formats.json.writer import format_json
-from tplan.formats.plan.file import design_from_json, load_plan, plan_to_text
+from tplan.formats.plan.designs import design_from_json
+from tplan.formats.plan.file import load_plan, plan_to_text
 from tplan.formats.spec import load_spec, parse_spec, spec_warnings
 from tplan.util.text import printable
 from tplan.verify import find_faults

@@ -38,7 +38,7 @@ def test_a_plan_is_written_back_without_loss():
     assert json.loads(plan_to_text(load_plan(FROZEN / "plan.json"))) == frozen
 
 
-@pytest.mark.parametrize("name", ["flexible", "groomed", "noisy", "lit", "buildable"])
+@pytest.mark.parametrize("name", ["flexible", "groomed", "noisy", "lit", "buildable", "years"])
 def test_a_plan_is_written_back_byte_for_byte(name):
     path = FROZEN / f"{name}.plan.json"
     assert plan_to_text(load_plan(path)) == path.read_text(encoding="utf-8")
@@ -69,7 +69,8 @@ def test_the_frozen_files_use_every_key_and_fit_the_published_schema(name):
     installed = {"installed": {"lightpaths": flexible["designs"][0]["lightpaths"]}}
     documents.append(flexible if name == "plan" else flexible["spec"] | installed)
     for plan in (
-        read(FROZEN / f"{stem}.plan.json") for stem in ("groomed", "noisy", "lit", "buildable")
+        read(FROZEN / f"{stem}.plan.json")
+        for stem in ("groomed", "noisy", "lit", "buildable", "years")
     ):
         documents.append(plan if name == "plan" else plan["spec"])
     used = {key for part in subschemas(documents) for key in part}

@@ -11,6 +11,7 @@ from PIL import Image
 from support.browser import NO_BROWSER, Explorer, browser_path, chromium
 from support.explorer_plans import MARKUP, PAGES, crowded_plan, hostile_plan
 from support.report_plans import line_plan, rows, without_plan
+from support.years_plan import years_plan
 
 from tplan.analysis.comparison import Comparison
 from tplan.report.explorer import plan_html
@@ -270,3 +271,11 @@ def test_the_page_takes_the_templates_look_and_words(explore, tmp_path):
     assert tab.page.get_attribute("html", "lang") == "de"
     tab.search("#1")
     assert "<i>Erstweg 1.500 km · 7,35 ms" in tab.text("article")
+
+
+def test_the_year_is_chosen_and_kept_in_the_address(explore):
+    tab = explore(years_plan(), "design=slow&link=A--B")
+    assert tab.figures()["Channels"].startswith("4")
+    tab.page.get_by_role("button", name="2028").click()
+    tab.settle()
+    assert "year=2028" in tab.page.url and tab.figures()["Channels"].startswith("2")

@@ -12,7 +12,7 @@ from support.sample_plan import edited
 
 from tplan.analysis.comparison import Comparison
 from tplan.analysis.diff.designs import diff_plans
-from tplan.formats.plan.file import design_from_json
+from tplan.formats.plan.designs import design_from_json
 from tplan.formats.spec import parse_spec
 from tplan.model import Lit, Plan
 from tplan.report.data.diff import diff_json

@@ -112,9 +112,10 @@ def test_every_phrase_of_the_template_is_used():
     paths = [*folder.rglob("*.py"), *(TEMPLATES / "explorer").iterdir()]
     source = "".join(path.read_text(encoding="utf-8") for path in paths)
     # These are put together from a status, a method, a key or the like.
-    endings = "one|none|scope|alone|note|named|listed|groomed|hubs|line|items|costs"
+    endings = "one|none|scope|alone|note|named|listed|groomed|hubs|line|years|items|costs"
     beginnings = "status|method|new|with|kind|key|by|cut|protection"
-    composed = rf"keys\.|.*\.({beginnings})_|.*_({endings})$|unplanned\."
+    kinds = r"years\.(\w+s|support|energy|rent)$"
+    composed = rf"keys\.|{kinds}|.*\.({beginnings})_|.*_({endings})$|unplanned\."
     unused = [
         phrase
         for phrase in load_template().words

@@ -12,7 +12,7 @@ _FACTORS = {
         "0.7",
         "0.333",
     ],
-    ("cost", "hub_cost", "fiber_cost"): ["1.07", "0.1", "8123.45"],
+    ("cost", "hub_cost", "fiber_cost", "rent", "fiber_rent"): ["1.07", "0.1", "8123.45"],
 }
 
 

@@ -16,6 +16,7 @@ from itertools import combinations, islice, pairwise
 import numpy as np
 from support.exhaustive_grid import Grid, capacity
 from support.exhaustive_line import Line
+from support.exhaustive_years import DatedLine, PresentCosts, dated
 
 TOLERANCE = 1e-6
 MS_PER_KM = 0.0049
@@ -39,8 +40,8 @@ class Stretch:
 class Option:
     """One way to serve one lightpath: a chain, or two if it is protected."""
 
-    def __init__(self, *chains):
-        self.chains = chains
+    def __init__(self, *chains, year=None):
+        self.chains, self.year = chains, year
         self.stretches = [stretch for chain in chains for stretch in chain]
         self.cost = sum(stretch.cost for stretch in self.stretches)
         self.km = max(sum(stretch.km for stretch in chain) for chain in chains)
@@ -53,7 +54,9 @@ class Option:
             for link in stretch.links:
                 self.load[link] += stretch.channels * stretch.width
         self.channels = [
-            (tuple(sorted(s.links)), s.width) for s in self.stretches for _ in range(s.channels)
+            (tuple(sorted(s.links)), s.width, *(() if year is None else (year,)))
+            for s in self.stretches
+            for _ in range(s.channels)
         ]
 
 
@@ -109,7 +112,16 @@ class Search:
         }
         self.installed = document.get("installed", {}).get("lightpaths", [])
         self.grid, self.installed_racks = Grid(network, self.links), Counter()
-        self.line, self.lit = Line(document, self.links, self.grid), []
+        self.costs, self.lit = PresentCosts(document), []
+        demands = document["demands"]
+        if demands == "full-mesh":
+            demands = [{"from": a, "to": b} for a, b in combinations(self.sites, 2)]
+        self.demands = dated(document, demands)
+        if "years" in document:
+            years = sorted({demand["year"] for demand in self.demands})
+            self.line = DatedLine(document, self.links, self.grid, years)
+        else:
+            self.line = Line(document, self.links, self.grid)
         for lightpath in self.installed:
             for chain in (lightpath["segments"], lightpath.get("backup", [])):
                 self.occupy_installed(chain)
@@ -135,12 +147,9 @@ class Search:
         return self.best_cost, [self.best_choice[number] for number in range(len(menus))]
 
     def new_requests(self):
-        demands = self.document["demands"]
-        if demands == "full-mesh":
-            demands = [{"from": a, "to": b} for a, b in combinations(self.sites, 2)]
         spare = Counter(map(traffic_key, self.installed))
         requests = []
-        for demand in demands:
+        for demand in self.demands:
             for _ in range(demand.get("count", 1)):
                 spare[traffic_key(demand)] -= 1
                 if spare[traffic_key(demand)] < 0:
@@ -171,13 +180,17 @@ class Search:
             return {route[-1]: (km, route, links) for km, route, links in longest_first}.values()
         return routes
 
-    def stretches_from(self, node, gbps):
+    def stretches_from(self, node, gbps, year=None):
         rules, modes = self.document.get("reach", {}), []
         usable = 1 - rules.get("margin_percent", 0) / 100
         for kind in self.types:
             for mode in kind.get("modes", [kind | {"name": None}]):
                 channels = math.ceil(Decimal(str(gbps)) / Decimal(str(mode["gbps"]))) if gbps else 1
-                needs = channels, 2 * channels * kind["cost"], self.grid.width(mode)
+                needs = (
+                    channels,
+                    2 * channels * self.costs.transponder(year, kind),
+                    self.grid.width(mode),
+                )
                 if channels <= kind.get("max_channels", math.inf):
                     modes.append((needs, kind["name"], mode["name"], mode))
         for km, route, links in self.measured_routes(node):
@@ -224,7 +237,7 @@ class Search:
         stretches = {
             node: [
                 s
-                for s in self.stretches_from(node, gbps)
+                for s in self.stretches_from(node, gbps, request.get("year"))
                 if banned.isdisjoint(self.touched(s.route, s.links))
             ]
             for node in self.sites
@@ -232,11 +245,12 @@ class Search:
         chains = self.chains(stretches, (request["from"],), request["to"])
         chains = [chain for chain in chains if sum(stretch.km for stretch in chain) <= most_km]
         if request.get("protection", "none") == "none":
-            options = map(Option, chains)
+            options = (Option(chain, year=request.get("year")) for chain in chains)
         else:
             exposed = [(chain, self.risks(chain, request)) for chain in chains]
             pairs = combinations(exposed, 2)
-            options = (Option(a, b) for (a, left), (b, right) in pairs if left.isdisjoint(right))
+            apart = ((a, b) for (a, left), (b, right) in pairs if left.isdisjoint(right))
+            options = (Option(*pair, year=request.get("year")) for pair in apart)
         # Options that take the same scarce resources are alike but for their cost and km.
         distinct = {}
         for option in sorted(options, key=lambda option: option.cost):
@@ -262,7 +276,7 @@ class Search:
             return
         others = sum(options[0].cost for options in waiting.values())
         priced = [
-            (cost + option.cost + self.site_cost(option, racked), option) for option in options
+            (cost + option.cost + self.site_cost(option, chosen), option) for option in options
         ]
         for total, option in sorted(priced, key=lambda pair: pair[0]):
             if total + line_cost + others >= self.best_cost - TOLERANCE:
@@ -279,8 +293,17 @@ class Search:
             for numbers, km in self.budgets
         )
 
-    def site_cost(self, option, racked):
-        return sum(self.sites[node]["cost"] for node in option.racked if not racked[node])
+    def site_cost(self, option, chosen):
+        """What its sites cost beyond those of the options so far. An earlier year costs more."""
+
+        def cost(node, year):
+            return self.costs.of(year, self.sites[node]["cost"], self.sites[node].get("rent", 0))
+
+        def paid(node):
+            return max((cost(node, o.year) for o in chosen.values() if node in o.racked), default=0)
+
+        new = (node for node in option.racked if not self.installed_racks[node])
+        return sum(max(cost(node, option.year) - paid(node), 0) for node in new)
 
     def has_room(self, option, racked, load):
         return all(
@@ -289,7 +312,9 @@ class Search:
         ) and all(load[link] + more <= self.capacity[link] for link, more in option.load.items())
 
     def as_json(self, requests, options):
-        """The lightpaths. What they light is left in `lit`."""
+        """The lightpaths. What they light is left in `lit`. With years, only the cost is found."""
+        if "years" in self.document:
+            return []
         channels = [channel for option in options for channel in option.channels]
         lighting = self.line.cheapest(channels)[1]
         firsts = iter(self.grid.place(channels, self.line.room(lighting)))

@@ -40,7 +40,7 @@ class Grid:
             return (_wavelengths(link),) * link["fibers"] or (0,)
         room = (self._mask(lambda band, _: self.passes(link, band)),) * link["fibers"] or (0,)
         for taken in link.get("occupied", []):
-            room = _without(room, self._overlapped(_ghz(taken["from_thz"]), _ghz(taken["to_thz"])))
+            room = without(room, self._overlapped(_ghz(taken["from_thz"]), _ghz(taken["to_thz"])))
         return room
 
     def _mask(self, holds):
@@ -58,12 +58,12 @@ class Grid:
         masks = [1 << (number - 1) for number in segment.get("wavelengths", [])]
         masks += [self._overlapped(_ghz(f) - half, _ghz(f) + half) for f in segment.get("thz", [])]
         for mask in masks:
-            self.room |= {link: _without(self.room[link], mask) for link in segment["links"]}
+            self.room |= {link: without(self.room[link], mask) for link in segment["links"]}
         return len(masks)
 
     def places(self, links, width):
         """How many a channel has to choose from before any lightpath is there."""
-        return _count(_starts(self.empty, links, width))
+        return _count(starts(self.empty, links, width))
 
     def as_json(self, firsts, width):
         if not self.slots:
@@ -87,12 +87,12 @@ class Grid:
             dead_ends.add(state)
             links, width = channel = channels[order[rank]]
             # Equal channels can swap places, so they are tried in rising order only.
-            starts = _starts(room, links, width) & (-1 << floors.get(channel, 0))
-            while starts:
-                firsts[order[rank]] = first = (starts & -starts).bit_length() - 1
-                starts &= starts - 1
+            firsts_left = starts(room, links, width) & (-1 << floors.get(channel, 0))
+            while firsts_left:
+                firsts[order[rank]] = first = (firsts_left & -firsts_left).bit_length() - 1
+                firsts_left &= firsts_left - 1
                 mask = (2**width - 1) << first
-                left = room | {link: _without(room[link], mask) for link in links}
+                left = room | {link: without(room[link], mask) for link in links}
                 if place_from(rank + 1, left, floors | {channel: first}):
                     return True
             return False
@@ -116,7 +116,7 @@ def _count(mask):
     return math.inf if mask < 0 else mask.bit_count()
 
 
-def _without(room, mask):
+def without(room, mask):
     """One fibre pair fewer on these slots, as far as there are any."""
     return tuple(a & ~mask | b & mask for a, b in zip(room, (*room[1:], 0), strict=True))
 
@@ -125,7 +125,7 @@ def _may_hold(room, waiting, floors):
     """Whether each link has as many slots as its channels need, among those that they can reach."""
     needed, reached = Counter(), Counter()
     for (links, width), count in waiting.items():
-        slots = _starts(room, links, width) & (-1 << floors.get((links, width), 0))
+        slots = starts(room, links, width) & (-1 << floors.get((links, width), 0))
         if not slots:
             return False
         for _ in range(width - 1):
@@ -139,7 +139,7 @@ def _may_hold(room, waiting, floors):
     )
 
 
-def _starts(room, links, width):
+def starts(room, links, width):
     free = -1
     for link in links:
         free &= room[link][0]

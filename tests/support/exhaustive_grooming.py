@@ -33,6 +33,7 @@ class Pipe(NamedTuple):
     banned: frozenset = frozenset()
     shares_a_budget: bool = False
     max_latency_ms: float = math.inf
+    year: int | None = None
 
     def with_rider(self, service, rides_others):
         limit = service.get("max_latency_ms", math.inf)
@@ -43,6 +44,7 @@ class Pipe(NamedTuple):
             self.banned | shunned(service),
             self.shares_a_budget or (rides_others and limit < math.inf),
             min(self.max_latency_ms, limit),
+            self.year if self.gbps else service.get("year"),
         )
 
     def as_request(self):
@@ -94,7 +96,7 @@ class GroomingSearch:
     def run(self):
         own = [_terms(path) | {"lightpaths": [n]} for n, path in enumerate(self.installed)]
         old = _units(self.document.get("installed", {}).get("services", own))
-        wanted, staying = _units(self.document["demands"]), []
+        wanted, staying = _units(self.optical.demands), []
         pipes = [Pipe(_ends(path["from"], path["to"])) for path in self.installed]
         for service in old:
             if alike := [each for each in wanted if traffic_key(each) == traffic_key(service)]:
@@ -102,8 +104,8 @@ class GroomingSearch:
                 staying.append(service | {"installed": True})
                 for place in service["lightpaths"]:
                     pipes[place] = pipes[place].with_rider(service, False)
-        # The largest go first, since they raise the cost soonest.
-        wanted.sort(key=lambda service: (-_level(service), -service["gbps"]))
+        # The earliest go first, and so date what they use. Then the largest, which cost most.
+        wanted.sort(key=lambda service: (service.get("year"), -_level(service), -service["gbps"]))
         self.extend(wanted, staying, pipes, _hubs(old, pipes), 0)
         return self.best and (self.best_cost, self.as_json(*self.best))
 
@@ -126,8 +128,9 @@ class GroomingSearch:
             return
         service, steps = waiting[0], []
         for hubs, places, loaded in self.rides(service, pipes):
-            paid = fees + sum(self.hub_costs[hub] for hub in set(hubs) - paid_hubs)
-            paid += self.cost_per_gbps * service["gbps"] * len(hubs)
+            price = sum(self.hub_costs[hub] for hub in set(hubs) - paid_hubs)
+            price += self.cost_per_gbps * service["gbps"] * len(hubs)
+            paid = fees + self.optical.costs.equipment(service.get("year"), price)
             menus = list(map(self.menu, loaded[first_new:]))
             if all(menus):
                 least = paid + sum(menu[0].cost for menu in menus)
@@ -181,6 +184,7 @@ class GroomingSearch:
         if key not in self.menus:
             avoid = {kind: [n for k, n in pipe.banned if k == kind] for kind, _ in pipe.banned}
             request = pipe.as_request() | {"avoid": avoid, "max_latency_ms": pipe.max_latency_ms}
+            request["year"] = pipe.year
             self.menus[key] = self.optical.options(request, km_matters=pipe.shares_a_budget)
         return self.menus[key]
 
@@ -217,7 +221,7 @@ def _ends(a, b):
 
 
 def _terms(entry):
-    return {key: entry[key] for key in (*REPEATED_KEYS, "lightpaths") if key in entry}
+    return {key: entry[key] for key in (*REPEATED_KEYS, "lightpaths", "year") if key in entry}
 
 
 def _units(entries):

@@ -37,11 +37,11 @@ class Line:
         if self.rules is None:
             yield Choice(0, 0, {})
             return
-        rules, km = self.rules, Decimal(str(link["km"]))
-        spans = math.ceil(km / Decimal(str(rules.get("span_km", 80))))
-        amplifier, degree = (rules.get(part, {}).get("cost", 0) for part in ("amplifier", "degree"))
-        band_cost = link.get("amplifiers", max(spans - 1, 0)) * amplifier + 2 * degree
-        pair_cost = link.get("fiber_cost", rules.get("fiber_cost_per_km", 0) * link["km"])
+        rules, band_cost, pair_cost = (
+            self.rules,
+            self.of_a_band(link, "cost"),
+            self.pair_price(link),
+        )
         dark = link.get("dark_fibers", rules.get("dark_fibers", 0)) - old.pairs
         lacking = {
             band: link["fibers"] * (not self.grid.passes(link, band))
@@ -54,6 +54,19 @@ class Line:
             pairs = max([0, *(count - lacking[band] for band, count in bands.items())])
             weight = sum(count * self.factors[band] for band, count in bands.items())
             yield Choice(pairs * pair_cost + weight * band_cost, pairs, bands)
+
+    def pair_price(self, link):
+        return link.get("fiber_cost", (self.rules or {}).get("fiber_cost_per_km", 0) * link["km"])
+
+    def of_a_band(self, link, key):
+        """The `cost` or the `watts` of its amplifiers and degrees."""
+        rules = self.rules or {}
+        spans = math.ceil(Decimal(str(link["km"])) / Decimal(str(rules.get("span_km", 80))))
+        amplifier, degree = (rules.get(part, {}).get(key, 0) for part in ("amplifier", "degree"))
+        return link.get("amplifiers", max(spans - 1, 0)) * amplifier + 2 * degree
+
+    def fits(self, lighting, channels):
+        return self.grid.place(channels, self.room(lighting)) is not None
 
     def room(self, lighting):
         grid = self.grid
@@ -81,9 +94,7 @@ class Line:
         return sum(choice.cost for choice in lighting.values()), lighting
 
     def _first_that_fits(self, links, channels):
-        def fits(lighting, some):
-            return self.grid.place(some, self.room(lighting)) is not None
-
+        fits = self.fits
         fullest = {n: max(self.choices[n], key=lambda c: sum(c.bands.values())) for n in links}
         if not fits(fullest, channels):
             return None

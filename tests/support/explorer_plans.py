@@ -13,7 +13,8 @@ from support.report_plans import (
     noisy_plan,
 )
 
-from tplan.formats.plan.file import design_from_json, load_plan
+from tplan.formats.plan.designs import design_from_json
+from tplan.formats.plan.file import load_plan
 from tplan.formats.spec import parse_spec
 from tplan.model import Design, Plan
 

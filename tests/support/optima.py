@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from support.exhaustive import cheapest_plan, traffic_key
 from support.exhaustive_grooming import cheapest_grooming
+from support.exhaustive_years import dated
 from support.planned import planned_and_skipped
 
 from tplan.formats.spec import parse_spec
@@ -34,22 +35,29 @@ def unroutable(document):
     if document.get("unroutable") != "skip":
         return []
     empty = {key: value for key, value in document.items() if key != "installed"}
-    installed = document.get("installed", {})
-    spare, has_some = Counter(), []
-    for entry in installed.get("services", installed.get("lightpaths", [])):
-        spare[traffic_key(entry)] += entry.get("count", 1)
-    for demand in document["demands"]:
-        has_some.append(spare[traffic_key(demand)] > 0)
-        spare[traffic_key(demand)] -= demand.get("count", 1)
+    has_some = _served_by_the_installed(document)
+    empty.pop("years", None)
     return [
         place
         for place, demand in enumerate(document["demands"])
         if not has_some[place]
         and all(
-            optimum(empty | {"demands": [demand | {"count": 1}]}, types) is None
+            optimum(empty | {"demands": [demand | {"count": 1, "year": None}]}, types) is None
             for types in catalogues(document)
         )
     ]
+
+
+def _served_by_the_installed(document):
+    """What is installed carries the earliest units of its kind."""
+    installed, spare, served = document.get("installed", {}), Counter(), set()
+    for entry in installed.get("services", installed.get("lightpaths", [])):
+        spare[traffic_key(entry)] += entry.get("count", 1)
+    numbered = [demand | {"place": place} for place, demand in enumerate(document["demands"])]
+    for demand in dated(document, numbered):
+        served |= {demand["place"]} if spare[traffic_key(demand)] > 0 else set()
+        spare[traffic_key(demand)] -= demand.get("count", 1)
+    return [place in served for place in range(len(numbered))]
 
 
 def without_unroutable(document):

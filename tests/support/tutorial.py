@@ -22,7 +22,9 @@ def follow_tutorial(folder):
             if kind == "sh":
                 printed = "".join(map(_run, text.splitlines()))
             elif kind == "json":
-                edited = json.loads(Path(name).read_bytes()) | json.loads(f"{{{text}}}")
+                edited = json.loads(Path(name).read_bytes())
+                for key, value in json.loads(f"{{{text}}}").items():
+                    edited[key] = edited[key] | value if key == "network" else value
                 Path(name).write_text(json.dumps(edited), encoding="utf-8")
             else:
                 excerpts.append((text, printed))

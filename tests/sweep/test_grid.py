@@ -135,6 +135,7 @@ def test_every_number_of_the_schema_has_a_key():
         for number in each.numbers
     }
     unswept = {f"network.links.occupied.{edge}" for edge in ("from_thz", "to_thz")}
+    unswept |= {"years.first", "years.kg_co2_per_kwh"}
     assert set(numbers(schema, ())) - unswept == listed | set(PLAIN_KEYS)
 
 

@@ -3,7 +3,7 @@ from support.flex_plan import flex_plan, flex_spec
 from support.sample_plan import edited
 
 from tplan.errors import InputError
-from tplan.formats.plan.file import design_from_json
+from tplan.formats.plan.designs import design_from_json
 from tplan.formats.spec import parse_spec
 from tplan.model import Design
 from tplan.sweep.keys import resolve_key

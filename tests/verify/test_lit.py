@@ -5,7 +5,7 @@ from support.line_plan import fixed_line_plan, line_plan
 from support.sample_plan import DELETE, edited, write_json
 
 from tplan.cli import main
-from tplan.formats.plan.file import design_from_json
+from tplan.formats.plan.designs import design_from_json
 from tplan.formats.spec import parse_spec
 from tplan.model import Lit
 from tplan.verify import find_faults

@@ -11,7 +11,7 @@ from support.sample_plan import (
     segment,
 )
 
-from tplan.formats.plan.file import design_from_json
+from tplan.formats.plan.designs import design_from_json
 from tplan.formats.spec import parse_spec
 from tplan.verify import find_design_set_faults, find_faults
 

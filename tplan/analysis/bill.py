@@ -9,7 +9,8 @@ from tplan.analysis.bundles import Bundle
 from tplan.analysis.hubs import HubLoad, hub_loads
 from tplan.analysis.line import LinkOrder, line_watts, link_orders
 from tplan.model import Design, Node, Spec, Transponder
-from tplan.model.costs import Entry, ItemKind, Ledger, ledger_of
+from tplan.model.costs import ItemKind
+from tplan.model.ledger import Entry, Ledger, ledger_of
 
 KINDS: tuple[ItemKind, ...] = get_args(ItemKind)
 OTHER_KINDS = tuple(kind for kind in KINDS if kind != "transponder")
@@ -39,7 +40,7 @@ class Part:
     @property
     def price(self) -> float | None:
         """The unit price, if all that is bought has the same."""
-        prices = {self.ledger.prices[item] for item in self.ledger.bought}
+        prices = {self.ledger.prices.listed[item] for item, _ in self.ledger.bought}
         return prices.pop() if len(prices) == 1 else None
 
 
@@ -145,7 +146,7 @@ class Bill:
     def lines(self) -> tuple[LineItem, ...]:
         """All the new spending."""
         return tuple(
-            LineItem(*item, part.quantity, part.prices[item], part.cost)
+            LineItem(*item, part.quantity, part.prices.listed[item], part.cost)
             for item, part in self.ledger.new.by(lambda entry: entry.item).items()
         )
 
@@ -237,7 +238,7 @@ def bill_of_bundles(spec: Spec, design: Design, bundles: Sequence[Bundle]) -> Bi
     nodes = tuple(
         NodeBill(n, _stocks(spec, own), own, line_watts(spec, own)) for n, own in equipped
     )
-    hubs, links = hub_loads(spec, design), link_orders(spec, design, ledger)
+    hubs, links = hub_loads(spec, design, ledger), link_orders(spec, design, ledger)
     return Bill(spec, ledger, _stocks(spec, ledger), nodes, hubs, links)
 
 

@@ -39,9 +39,11 @@ def break_evens(best: DesignFigures, rivals: Sequence[DesignFigures]) -> tuple[B
 
     def units_of(plan: DesignFigures) -> defaultdict[_PriceKey, Fraction]:
         units = defaultdict[_PriceKey, Fraction](Fraction)
-        for item, quantity in plan.bill.ledger.bought.items():
+        ledger = plan.bill.ledger
+        for (item, year), quantity in ledger.bought.items():
             if item in shares:
-                units[shares[item][0]] += quantity * shares[item][1]
+                key, times = shares[item]
+                units[key] += quantity * times * ledger.prices.weight(item, year)
         return units
 
     ours, *theirs = map(units_of, (best, *rivals))

@@ -14,7 +14,7 @@ def bundles_of(design: Design) -> tuple[Bundle, ...]:
     alike: defaultdict[Hashable, list[Lightpath]] = defaultdict(list)
     for path in design.lightpaths:
         key: list[Hashable] = [path.gbps, path.installed, path.undemanded, len(path.segments)]
-        key += path.source, path.protection, path.max_latency_ms, path.avoid
+        key += path.source, path.protection, path.max_latency_ms, path.avoid, path.year
         for segment in path.segments + path.backup:
             key += segment.route, segment.links, segment.transponder, segment.mode, segment.channels
         alike[tuple(key)].append(path)

@@ -31,6 +31,14 @@ class Saving:
         return self.amount > 0 and self.certain == 0
 
 
+@dataclass(frozen=True, slots=True)
+class EarlyLead:
+    rival: DesignFigures
+    amount: float
+    ends_in: int
+    """From this year on, the recommended design has cost no more in all."""
+
+
 @dataclass(frozen=True, eq=False)
 class Comparison:
     plan: Plan
@@ -146,6 +154,19 @@ class Comparison:
     @property
     def is_growth(self) -> bool:
         return bool(self.spec.installed)
+
+    @cached_property
+    def early_lead(self) -> EarlyLead | None:
+        """The design that costs least in the first year, unless that is the recommended one."""
+        if not (self.best and self.best.years):
+            return None
+        rival = min(self.ranked, key=lambda figures: figures.years[0].present)
+        pairs = zip(self.best.years, rival.years, strict=True)
+        behind = [excess(ours.cumulative, theirs.cumulative) for ours, theirs in pairs]
+        if behind[0] <= 0:
+            return None
+        last = max(each.year for each, by in zip(rival.years, behind, strict=True) if by > 0)
+        return EarlyLead(rival, behind[0], last + 1)
 
     @cached_property
     def break_evens(self) -> tuple[BreakEven, ...]:

@@ -15,7 +15,9 @@ from tplan.analysis.margins import Margin, margins, thinnest_by_link
 from tplan.analysis.reach import ReachTolerance, reach_tolerances
 from tplan.analysis.stretches import Stretch, stretches_of
 from tplan.analysis.traffic import Flow, lightpath_flows, service_flows
+from tplan.analysis.years import YearFigures, year_figures
 from tplan.model import Design, Lightpath, Spec
+from tplan.model.standing import standing_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,17 @@ class DesignFigures:
     @cached_property
     def bill(self) -> Bill:
         return bill_of_bundles(self.spec, self.design, self.bundles)
+
+    @cached_property
+    def years(self) -> tuple[YearFigures, ...]:
+        """Empty without `years`. All other figures describe the last year."""
+        horizon = self.spec.years
+        return tuple(year_figures(horizon, self.bill.ledger, self.flows)) if horizon else ()
+
+    def in_year(self, year: int) -> "DesignFigures":
+        """Return the figures of what stands in that year."""
+        is_last = year == self.years[-1].year
+        return self if is_last else DesignFigures(self.spec, standing_in(self.design, year))
 
     @property
     def buys_anything(self) -> bool:

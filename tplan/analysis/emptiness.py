@@ -3,7 +3,7 @@
 These are estimates: like demands between the same ends are added up, and nothing is planned.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +12,7 @@ from functools import cache
 from tplan.analysis.design import DesignFigures
 from tplan.analysis.traffic import Flow
 from tplan.model import Demand, Lightpath, Mode, Segment, Spec
-from tplan.model.costs import Item, exact, plain, price_list, total_cost
+from tplan.model.costs import Item, Prices, exact, plain
 
 _MOSTLY_EMPTY = Fraction(1, 2)
 
@@ -59,13 +59,18 @@ def emptiness_of_plan(figures: DesignFigures) -> Emptiness | None:
             capacity += flow.size * min(widths)
     if carried >= _MOSTLY_EMPTY * capacity:
         return None
-    prices = price_list(spec)
+    prices = Prices(spec)
 
     def cost(path: Lightpath, gbps: float | None) -> Fraction:
-        bought: Counter[Item] = Counter()
-        for each in path.segments + path.backup:
-            bought[Item("transponder", each.transponder)] += 2 * mode(each).channels_for(gbps)
-        return exact(total_cost(prices, bought))
+        return (
+            sum(
+                2
+                * mode(each).channels_for(gbps)
+                * prices.present(Item("transponder", each.transponder), path.year)
+                for each in path.segments + path.backup
+            )
+            or Fraction()
+        )
 
     alone = shared = Fraction(0)
     for flows in groups.values():

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from tplan.model import Design, Node, Service, Spec, hubs_of
+from tplan.model import Design, Node, Service, Spec
+from tplan.model.ledger import Ledger
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,23 +15,23 @@ class HubLoad:
     gbps: float
     new_gbps: float
     """The part whose switching is still to be paid for."""
-
-    @property
-    def cost(self) -> float:
-        return self.node.hub.cost if self.is_new and self.node.hub else 0
+    cost: float
+    year: int | None
 
 
-def hub_loads(spec: Spec, design: Design) -> tuple[HubLoad, ...]:
+def hub_loads(spec: Spec, design: Design, ledger: Ledger) -> tuple[HubLoad, ...]:
     """The busiest first."""
     changing: defaultdict[str, list[Service]] = defaultdict(list)
     for service in design.services:
         for hub in service.hubs(design.lightpaths):
             changing[hub].append(service)
-    paid = hubs_of(spec.installed_services, spec.installed)
+    own = ledger.of("hub").by(lambda entry: entry.where)
     loads = (
         HubLoad(
             spec.network.node_by_id[hub],
-            is_new=hub not in paid,
+            is_new=bool(own[hub].new.entries),
+            cost=own[hub].cost,
+            year=own[hub].first_year,
             services=sum(each.count for each in changing[hub]),
             gbps=sum(each.gbps * each.count for each in changing[hub]),
             new_gbps=sum(each.gbps * each.count for each in changing[hub] if not each.installed),

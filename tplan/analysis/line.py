@@ -1,9 +1,10 @@
 """What a design lights on each link, with the equipment that this takes."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
-from tplan.model import Design, Link, Lit, Spec
-from tplan.model.costs import Ledger, line_entries
+from tplan.model import Design, Link, Lit, Spec, lit_in_all
+from tplan.model.ledger import Entry, Ledger, line_entries
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,10 +22,12 @@ class LinkOrder:
 
 def link_orders(spec: Spec, design: Design, ledger: Ledger) -> tuple[LinkOrder, ...]:
     """List the links on which the design lights anything, the dearest first."""
-    links = spec.network.link_by_id
+    entries = defaultdict[str, list[Entry]](list)
+    for lit in design.lit:
+        entries[lit.link] += line_entries(spec, [lit])
     orders = (
-        LinkOrder(links[lit.link], lit, Ledger(list(line_entries(spec, [lit])), ledger.prices))
-        for lit in design.lit
+        LinkOrder(spec.network.link_by_id[lit.link], lit, Ledger(entries[lit.link], ledger.prices))
+        for lit in lit_in_all(design.lit)
     )
     return tuple(sorted(orders, key=lambda order: -order.ledger.cost))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from tplan.analysis.bundles import Bundle
 from tplan.analysis.spectrum import LinkSpectrum, link_spectra
-from tplan.model import Link, Lit, Spec
+from tplan.model import Link, Lit, Spec, lit_in_all
 
 _HIGH_FILL = 0.8
 _LOW_HEADROOM = 0.25
@@ -91,7 +91,7 @@ def link_loads(
         installed.update(crossing if is_installed else ())
         undemanded.update(crossing if is_undemanded else ())
     highest = {link: top for top in sorted(reaching) for link in reaching[top]}
-    network, lit_on = spec.network.with_lit(lit), {each.link: each for each in lit}
+    network, lit_on = spec.network.with_lit(lit), {each.link: each for each in lit_in_all(lit)}
     spectra = link_spectra(network, bundles)
     used = [(n, c) for n, c in channels.items() if c]
     return tuple(

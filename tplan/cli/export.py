@@ -29,6 +29,7 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
     add("--to", choices=["gnpy"], required=True, help="the tool to write for")
     add("--out", type=Path, metavar="DIR", required=True, help="the folder for the files")
     add("--design", metavar="NAME", help="the design to write (default: the cheapest)")
+    add("--year", type=int, help="write what stands in this year (default: the last)")
     add(
         "--topology",
         type=Path,
@@ -41,6 +42,8 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
 def run(args: argparse.Namespace) -> int:
     from tplan.formats.plan.file import load_plan
     from tplan.importers.common.messages import listed
+    from tplan.model import lit_in_all
+    from tplan.model.standing import standing_in, why_no_such_year
     from tplan.physical.export.batches import batches_of
     from tplan.physical.export.channels import channels_of
     from tplan.physical.export.given_network import on_topology
@@ -49,12 +52,15 @@ def run(args: argparse.Namespace) -> int:
 
     plan = load_plan(args.plan)
     spec, design = plan.spec, _chosen(plan, args.design, args.plan)
+    if args.year is not None:
+        if outside := why_no_such_year(design, args.year):
+            raise InputError(f"--year: {outside}.")
+        design = standing_in(design, args.year)
     spec = replace(spec, network=spec.network.with_lit(design.lit))
     notes: list[str] = []
     if design.lit:
-        notes.append(
-            f"The requests need what the design lights: {listed(map(_named, design.lit))}."
-        )
+        lit = listed(map(_named, lit_in_all(design.lit)))
+        notes.append(f"The requests need what the design lights: {lit}.")
     channels = channels_of(spec, design, notes)
     if not channels:
         raise TplanError(f"{args.plan}: the design {quoted(design.name)} has no channel to export")

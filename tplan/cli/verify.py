@@ -10,7 +10,8 @@ from typing import Any
 from tplan.cli.streams import complain
 from tplan.formats.documents import read_plan_document
 from tplan.formats.json.issues import capped
-from tplan.formats.plan.file import design_from_json, skipped_from_json
+from tplan.formats.plan.designs import design_from_json
+from tplan.formats.plan.file import skipped_from_json
 from tplan.formats.spec import load_spec
 from tplan.model import Design, Spec, without_skipped
 from tplan.util.text import counted, figure, printable, quoted_list
@@ -26,6 +27,8 @@ _KEYS_THAT_SHAPE_A_PLAN = (
     "demands",
     "unroutable",
     "grooming",
+    "line",
+    "years",
     "installed",
 )
 
@@ -51,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
             f"{source.name}: warning: it was made for a spec that differs in "
             f"{quoted_list(changed)}. Its statuses and bounds speak of that spec."
         )
-    skipped = [skipped_from_json(entry) for entry in document.get("skipped", ())]
+    skipped = [skipped_from_json(entry, spec.years) for entry in document.get("skipped", ())]
     faults = find_skipped_faults(spec, skipped) + find_design_set_faults(spec, designs)
     faults += find_faults(without_skipped(spec, skipped), designs, document.get("tplan_version"))
     for design, entry in zip(designs, document["designs"], strict=True):

@@ -3,12 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from tplan.model import (
     FIXED_GRID,
     Design,
     Lightpath,
+    Link,
     Lit,
+    Network,
     Scope,
     Service,
     Spec,
@@ -16,7 +19,7 @@ from tplan.model import (
     design_catalogues,
     is_proven,
 )
-from tplan.model.costs import ledger_of
+from tplan.model.ledger import ledger_of
 
 
 def costed_design(
@@ -46,31 +49,47 @@ def costed_design(
         hubs=tuple(entry.where for entry in ledger.of("hub").entries),
         services=tuple(services),
         lit=tuple(lit),
+        years=ledger.spending,
     )
 
 
 def least_lit(spec: Spec, lightpaths: Sequence[Lightpath]) -> list[Lit]:
-    """Light each band of each link as often as its busiest slot needs."""
-    network, use = spec.network, defaultdict[str, Counter[int]](Counter)
-    for path in lightpaths if spec.line else ():
-        for segment in path.segments + path.backup:
+    """Light each band of each link as often as its busiest slot needs, and no sooner."""
+    network, use, lit = spec.network, defaultdict[str, Counter[int]](Counter), list[Lit]()
+    in_order = sorted(lightpaths if spec.line else (), key=lambda path: path.year or 0)
+    for year, paths in groupby(in_order, lambda path: path.year):
+        for segment in (segment for path in paths for segment in path.segments + path.backup):
             slots = [slot for channel in network.slots_lit(segment) for slot in channel]
             for link_id in segment.links:
                 use[link_id].update(slots)
-    lit = []
-    for link in (link for link in network.links if link.id in use):
-        own, more = use[link.id], {FIXED_GRID: max(use[link.id].values()) - link.pairs}
-        if network.spectrum:
-            room = network.room(link)
-            more = {
-                band.name: max(
-                    (own[s] - room[s] for s in network.spectrum.slots_of[band]), default=0
-                )
-                for band in network.spectrum.bands
-            }
-        if bands := {band: count for band, count in more.items() if count > 0}:
-            lit.append(link.lighting(bands))
+        added = [
+            replace(link.lighting(bands), year=year)
+            for link in network.links
+            if link.id in use and (bands := _bands_lacking(network, link, use[link.id]))
+        ]
+        network, lit = network.with_lit(added), lit + added
     return lit
+
+
+def _bands_lacking(network: Network, link: Link, use: Counter[int]) -> dict[str, int]:
+    more = {FIXED_GRID: max(use.values()) - link.pairs}
+    if network.spectrum:
+        room = network.room(link)
+        more = {
+            band.name: max((use[slot] - room[slot] for slot in slots), default=0)
+            for band, slots in network.spectrum.slots_of.items()
+        }
+    return {band: count for band, count in more.items() if count > 0}
+
+
+def fully_lit(network: Network) -> Network:
+    """Take every dark pair, and light every band that may be lit."""
+
+    def everything(link: Link) -> Lit:
+        bands = tuple((band, link.lightable(band)) for band in link.dark_bands)
+        return Lit(link.id, link.dark_fibers, bands)
+
+    return network.with_lit(everything(link) for link in network.links if link.dark_bands)
 
 
 def with_bound(design: Design, bound: float) -> Design:

@@ -1,8 +1,9 @@
 """Split a spec's traffic into what is installed and what is still to plan."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress, groupby, product
 
 from tplan.model import Demand, Lightpath, Requirement, Service, Spec
 
@@ -21,33 +22,48 @@ class Traffic:
 class Matching:
     """Which demands the installed services, or without grooming the lightpaths, now carry."""
 
-    carried: list[dict[int, int]]
+    carried: list[Counter[int]]
     """For each of them, its units by the index of the demand that they serve."""
-    left: list[int]
-    """For each demand, the units that are still to plan."""
+    wanted: list[Demand]
+    """What is still to plan: with `years`, one entry for each demand and year, earliest first."""
 
 
 def match_installed(spec: Spec) -> Matching:
-    """Keep each installed unit on the demand it was built for, or else on one that is alike."""
+    """Keep each installed unit on the demand it was built for, or else on one that is alike.
+
+    The earliest year's traffic is served first.
+    """
     carriers: Sequence[Service | Lightpath] = spec.installed
     free = [1] * len(carriers)
     if spec.grooming:
         carriers, free = spec.installed_services, _staying_units(spec)
-    left, carried = [demand.count for demand in spec.demands], [dict[int, int]() for _ in carriers]
-    for by_id in (True, False) if carriers else ():
+    due = sorted(
+        (year or 0, index, units)
+        for index, demand in enumerate(spec.demands)
+        for year, units in (demand.additions if spec.years else [(0, demand.count)])
+    )
+    left, carried = [units for _, _, units in due], [Counter[int]() for _ in carriers]
+    years = [list(places) for _, places in groupby(range(len(due)), lambda place: due[place][0])]
+    for places, by_id in product(years, (True, False)) if carriers else ():
         waiting: defaultdict[tuple[Requirement, str | None], list[int]] = defaultdict(list)
-        for index, demand in reversed(list(enumerate(spec.demands))):
-            waiting[demand.requirement, demand.id if by_id else None].append(index)
-        for number, carrier in enumerate(carriers):
+        for place in reversed(places):
+            demand = spec.demands[due[place][1]]
+            waiting[demand.requirement, demand.id if by_id else None].append(place)
+        for number, carrier in compress(enumerate(carriers), free):
             alike = waiting[carrier.requirement, carrier.demand if by_id else None]
             while alike and free[number]:
                 if units := min(free[number], left[alike[-1]]):
-                    carried[number][alike[-1]] = units
+                    carried[number][due[alike[-1]][1]] += units
                     free[number] -= units
                     left[alike[-1]] -= units
                 else:
                     alike.pop()
-    return Matching(carried, left)
+    wanted = [
+        replace(spec.demands[index], count=units, year=year if spec.years else None, additions=())
+        for (year, index, _), units in zip(due, left, strict=True)
+        if units
+    ]
+    return Matching(carried, wanted)
 
 
 def split_traffic(spec: Spec) -> Traffic:
@@ -59,8 +75,7 @@ def split_traffic(spec: Spec) -> Traffic:
         else replace(lightpath, demand=None, undemanded=True)
         for lightpath, served in zip(spec.installed, matching.carried, strict=True)
     )
-    wanted = zip(spec.demands, matching.left, strict=True)
-    return Traffic(installed, tuple(demand for demand, units in wanted for _ in range(units)))
+    return Traffic(installed, tuple(each for each in matching.wanted for _ in range(each.count)))
 
 
 def _staying_units(spec: Spec) -> list[int]:

@@ -35,9 +35,10 @@ class Run:
 
         yield first
         terms = first.gbps, first.protection, first.demand, False, False, first.max_latency_ms
+        more = first.avoid, first.year
         for _ in range(self.count - 1 if self.later_channels else 0):
             working, backup = tuple(map(relit, first.segments)), tuple(map(relit, first.backup))
-            yield Lightpath(first.source, first.target, working, backup, *terms, first.avoid)
+            yield Lightpath(first.source, first.target, working, backup, *terms, *more)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from typing import Literal
 from tplan.engine.packed import PackedDesign
 from tplan.model import Lit, SolverSettings, Spec
 
-Stage = Literal["first plan", "improvement", "heuristics only", "shortage"]
+Stage = Literal["first plan", "improvement", "heuristics only", "proof only", "shortage"]
 """A "heuristics only" search looks for plans and not proofs, on a core that would be idle.
+A "proof only" search is for one of several years, of which only the bound is wanted.
 A "shortage" search looks for the fibre that a design without a plan lacks."""
 
 
@@ -25,6 +26,13 @@ class Shortage:
     """With these further pairs the design has a verified plan."""
 
     pairs: tuple[Lit, ...]
+
+
+@dataclass(frozen=True)
+class Stuck:
+    """Plans were found for the years before this one, and none yet for it."""
+
+    year: int
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,7 @@ class StepTaken:
     """Of processor time."""
 
 
-Message = PackedDesign | Bound | Shortage | StepTaken | Finished
+Message = PackedDesign | Bound | Shortage | Stuck | StepTaken | Finished
 Emit = Callable[[Message], None]
 
 

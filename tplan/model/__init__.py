@@ -12,7 +12,7 @@ from tplan.model.lightpath import (
     Requirement,
     Segment,
 )
-from tplan.model.line import FIXED_GRID, LinePart, LineSystem, Lit
+from tplan.model.line import FIXED_GRID, LinePart, LineSystem, Lit, lit_in_all
 from tplan.model.network import Link, Network, Node, SiteRules
 from tplan.model.noise import IMPAIRMENTS, Impairment, LinkNoise, Penalty, Receiver
 from tplan.model.plan import MIXED, Design, Plan, Skipped, design_catalogues, without_skipped
@@ -21,6 +21,7 @@ from tplan.model.spec import Backend, Demand, Method, NamedDesign, SolverSetting
 from tplan.model.spectrum import Band, FrequencyRange, Spectrum
 from tplan.model.status import Scope, Status, is_proven
 from tplan.model.sweep import NamedSweep, PointDesign, SweepPoint, SweepResult
+from tplan.model.years import Horizon, Spending
 
 __all__ = [
     "FIXED_GRID",
@@ -36,6 +37,7 @@ __all__ = [
     "Design",
     "FrequencyRange",
     "Grooming",
+    "Horizon",
     "HubRules",
     "Impairment",
     "Lightpath",
@@ -65,6 +67,7 @@ __all__ = [
     "SolverSettings",
     "Spec",
     "Spectrum",
+    "Spending",
     "Status",
     "SweepPoint",
     "SweepResult",
@@ -72,5 +75,6 @@ __all__ = [
     "design_catalogues",
     "hubs_of",
     "is_proven",
+    "lit_in_all",
     "without_skipped",
 ]

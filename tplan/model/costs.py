@@ -1,25 +1,21 @@
-"""What can be bought and at what price, and the ledger of what a design has of it.
-
-Cost, bill, break-even, sweep and diff all read the ledger. The verifier keeps a count of its own,
-so that a fault here cannot pass unseen.
-"""
+"""Say what can be bought, at what price, and what it costs over the years."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import Literal, NamedTuple, TypeVar
+from functools import cache
+from typing import Literal, NamedTuple
 
-from tplan.model.grooming import Service, hubs_of
+from tplan.model.grooming import hubs_of
 from tplan.model.lightpath import Lightpath
-from tplan.model.line import LinePart, Lit
+from tplan.model.line import LinePart
 from tplan.model.spec import Spec
-
-_Key = TypeVar("_Key")
+from tplan.model.years import KWH_PER_WATT_YEAR, compounded
 
 Quantity = int | Fraction
 ItemKind = Literal["site", "transponder", "hub", "switching", "amplifier", "degree", "fibre"]
+RunningKind = Literal["support", "energy", "rent"]
 
 
 class Item(NamedTuple):
@@ -27,6 +23,9 @@ class Item(NamedTuple):
     name: str
     """A node's id, a type's name, the band of an amplifier or a degree, or a fibre pair's link."""
 
+
+Purchase = tuple[Item, int | None]
+"""An item, and with `years` the year in which it is bought."""
 
 SWITCHING = Item("switching", "Gb/s")
 """One Gb/s that changes lightpath once."""
@@ -72,146 +71,88 @@ def _line_prices(spec: Spec) -> Iterator[tuple[Item, float]]:
         }
         for kind, part in parts.items():
             for band, factor in spec.network.cost_factors.items():
-                yield Item(kind, band), plain(exact(part.cost) * exact(factor))
+                scaled = exact(part.cost) * exact(factor)
+                yield Item(kind, band), plain(scaled + exact(part.unscaled_cost))
         for link in spec.network.links:
             if link.dark_fibers:
                 yield Item("fibre", link.id), link.fiber_cost
 
 
-def total_cost(prices: Mapping[Item, float], bought: Mapping[Item, Quantity]) -> float:
-    """Price the quantities. An item that is not for sale makes a plan invalid, and counts as 0."""
-    # Fractions are slow, and many items share a price.
-    at_price: defaultdict[float, Quantity] = defaultdict(int)
-    for item, quantity in bought.items():
-        at_price[prices.get(item, 0)] += quantity
-    return plain(sum(n * (p if isinstance(p, int) else exact(p)) for p, n in at_price.items()))
+class Prices:
+    """What each item costs if it is bought in a given year. Without a year, that is its price.
 
-
-class Entry(NamedTuple):
-    item: Item
-    quantity: Quantity
-    where: str
-    """A node's id. For amplifiers and fibre, a link's."""
-    installed: bool
-    """Paid for before this plan."""
-    regenerates: bool = False
-    """It takes a place in a site's rack."""
-
-
-@dataclass(frozen=True, slots=True)
-class Ledger:
-    """Everything that a design has, or a selection of it, in the order of the price list."""
-
-    entries: Sequence[Entry]
-    prices: Mapping[Item, float]
-
-    def only(self, wanted: Callable[[Entry], bool]) -> "Ledger":
-        return Ledger(list(filter(wanted, self.entries)), self.prices)
-
-    def of(self, kind: ItemKind) -> "Ledger":
-        return self.only(lambda entry: entry.item.kind == kind)
-
-    @property
-    def new(self) -> "Ledger":
-        return self.only(lambda entry: not entry.installed)
-
-    @property
-    def installed(self) -> "Ledger":
-        return self.only(lambda entry: entry.installed)
-
-    def by(self, key: Callable[[Entry], _Key]) -> dict[_Key, "Ledger"]:
-        """Split the entries into groups, in the order of each group's first."""
-        groups: defaultdict[_Key, list[Entry]] = defaultdict(list)
-        for entry in self.entries:
-            groups[key(entry)].append(entry)
-        return {name: Ledger(entries, self.prices) for name, entries in groups.items()}
-
-    def totals(self, key: Callable[[Entry], _Key]) -> defaultdict[_Key, Quantity]:
-        """Add up the quantities of each group."""
-        totals: defaultdict[_Key, Quantity] = defaultdict(int)
-        for entry in self.entries:
-            totals[key(entry)] += entry.quantity
-        return totals
-
-    @property
-    def quantity(self) -> float:
-        return plain(sum(entry.quantity for entry in self.entries))
-
-    @property
-    def bought(self) -> Mapping[Item, Quantity]:
-        return self.new.totals(lambda entry: entry.item)
-
-    @property
-    def cost(self) -> float:
-        return total_cost(self.prices, self.bought)
-
-
-def ledger_of(
-    spec: Spec,
-    lightpaths: Sequence[Lightpath],
-    services: Sequence[Service] = (),
-    counted: Iterable[tuple[Lightpath, int]] | None = None,
-    lit: Sequence[Lit] = (),
-) -> Ledger:
-    """List what these lightpaths and their services need, and what is `lit` for them.
-
-    `counted` saves work where many lightpaths are alike: it gives one of each, and how many.
+    An item that is not for sale makes a plan invalid, and counts as 0.
     """
-    transponders = list(_transponders(spec, counted or ((path, 1) for path in lightpaths)))
-    switching = list(_switching(services, lightpaths))
-    sites = {entry.where for entry in transponders if entry.regenerates}
-    hubs = {entry.where for entry in switching}
-    entries = [
-        *_one_at_each(spec, "site", sites, paid=regenerating_nodes(spec.installed)),
-        *transponders,
-        *_one_at_each(spec, "hub", hubs, paid=hubs_of(spec.installed_services, spec.installed)),
-        *switching,
-        *line_entries(spec, spec.installed_lit, installed=True),
-        *line_entries(spec, lit),
-    ]
-    return Ledger(entries, price_list(spec))
 
+    def __init__(self, spec: Spec) -> None:
+        self._spec, self.listed = spec, price_list(spec)
+        self.years = spec.years.span if spec.years else range(0)
+        self.present, self.running = cache(self._present), cache(self._running)
 
-def line_entries(spec: Spec, lit: Iterable[Lit], installed: bool = False) -> Iterator[Entry]:
-    """Count the pairs, and for each band on each the link's amplifiers and a degree at each end."""
-    for each in lit:
-        link = spec.network.link_by_id[each.link]
-        for band, count in each.bands:
-            if link.amplifiers:
-                yield Entry(Item("amplifier", band), count * link.amplifiers, link.id, installed)
-            for node in (link.source, link.target):
-                yield Entry(Item("degree", band), count, node, installed)
-        if each.pairs:
-            yield Entry(Item("fibre", link.id), each.pairs, link.id, installed)
+    def capital(self, item: Item, year: int | None) -> Fraction:
+        return exact(self.listed.get(item, 0)) * self._fall(item, year)
 
+    def _running(self, item: Item, year: int | None) -> dict[RunningKind, Fraction]:
+        """Return what it costs in each year from then on."""
+        spec, horizon = self._spec, self._spec.years
+        if horizon is None or item not in self.listed:
+            return {}
+        rent = 0.0
+        if item.kind == "site":
+            rent = spec.network.node_by_id[item.name].site.rent
+        elif item.kind == "fibre":
+            rent = spec.network.link_by_id[item.name].fiber_rent
+        return {
+            "support": self.capital(item, year) * self._support(item),
+            "energy": exact(self.watts(item)) * KWH_PER_WATT_YEAR * exact(horizon.cost_per_kwh),
+            "rent": exact(rent),
+        }
 
-def _transponders(spec: Spec, counted: Iterable[tuple[Lightpath, int]]) -> Iterator[Entry]:
-    """Count one at each end of each channel of each segment."""
-    counts: defaultdict[str, Counter[tuple[str, bool, bool]]] = defaultdict(Counter)
-    for path, copies in counted:
-        for chain in path.chains:
-            for index, segment in enumerate(chain):
-                of_type, channels = counts[segment.transponder], segment.channels * copies
-                of_type[segment.route[0], path.installed, index > 0] += channels
-                of_type[segment.route[-1], path.installed, index < len(chain) - 1] += channels
-    for name in filter(counts.__contains__, spec.transponder_by_name):
-        for (node, installed, regenerates), count in counts[name].items():
-            yield Entry(Item("transponder", name), count, node, installed, regenerates)
+    def watts(self, item: Item) -> float:
+        line = self._spec.line
+        if item.kind == "transponder":
+            return self._spec.transponder_by_name[item.name].watts or 0
+        if line and item.kind in ("amplifier", "degree"):
+            return (line.degree if item.kind == "degree" else line.amplifier).watts
+        return 0
 
+    def weight(self, item: Item, year: int | None) -> Fraction:
+        """Return how much its present cost rises for each unit that its price does."""
+        if (horizon := self._spec.years) is None or year is None:
+            return Fraction(1)
+        yearly = self._support(item) * horizon.annuity(year)
+        return self._fall(item, year) * (horizon.discount(year) + yearly)
 
-def _switching(services: Iterable[Service], lightpaths: Sequence[Lightpath]) -> Iterator[Entry]:
-    counts: Counter[tuple[str, bool, float]] = Counter()
-    for service in services:
-        for hub in service.hubs(lightpaths):
-            counts[hub, service.installed, service.gbps] += service.count
-    for (hub, installed, gbps), count in counts.items():
-        yield Entry(SWITCHING, exact(gbps) * count, hub, installed)
+    def rental(self, item: Item, year: int | None, until: int | None) -> Fraction:
+        """Return what it costs to have it in one year rather than a later one, or than never."""
+        return self.present(item, year) - (0 if until is None else self.present(item, until))
 
+    def total(self, bought: Mapping[Purchase, Quantity]) -> float:
+        """Return the present cost of these quantities."""
+        # Fractions are slow, and many items share a price.
+        at_price: defaultdict[float | Fraction, Quantity] = defaultdict(int)
+        for (item, year), quantity in bought.items():
+            price = self.listed.get(item, 0) if year is None else self.present(item, year)
+            at_price[price] += quantity
+        return plain(
+            sum(n * (exact(p) if isinstance(p, float) else p) for p, n in at_price.items())
+        )
 
-def _one_at_each(spec: Spec, kind: ItemKind, nodes: set[str], paid: set[str]) -> Iterator[Entry]:
-    for node in spec.network.nodes:
-        if node.id in nodes:
-            yield Entry(Item(kind, node.id), 1, node.id, installed=node.id in paid)
+    def _present(self, item: Item, year: int | None) -> Fraction:
+        if (horizon := self._spec.years) is None or year is None:
+            return self.capital(item, None)
+        running = sum(self.running(item, year).values())
+        return self.capital(item, year) * horizon.discount(year) + running * horizon.annuity(year)
+
+    def _fall(self, item: Item, year: int | None) -> Fraction:
+        if (horizon := self._spec.years) and year is not None and item.kind == "transponder":
+            return compounded(-horizon.price_fall_percent, max(year - horizon.first, 0))
+        return Fraction(1)
+
+    def _support(self, item: Item) -> Fraction:
+        if self._spec.years is None or item.kind in ("site", "fibre"):
+            return Fraction()
+        return exact(self._spec.years.support_percent) / 100
 
 
 def regenerating_nodes(lightpaths: Iterable[Lightpath]) -> set[str]:

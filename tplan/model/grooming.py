@@ -36,6 +36,8 @@ class Service:
     avoid: Avoid = NOTHING
     installed: bool = False
     """Already carried this way, so its switching costs nothing new."""
+    year: int | None = None
+    """With `years`, when it starts. None if it is installed."""
 
     def __repr__(self) -> str:
         traffic = f"{self.count:,} × {figure(self.gbps)} Gb/s"

@@ -85,6 +85,8 @@ class Lightpath:
     """Installed, and left in place although the spec no longer asks for it."""
     max_latency_ms: float | None = None
     avoid: Avoid = NOTHING
+    year: int | None = None
+    """With `years`, when it is built. None if it is installed."""
 
     def __repr__(self) -> str:
         route = counted(len(self.segments), "segment") + (" and a backup" if self.backup else "")

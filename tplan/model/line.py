@@ -1,5 +1,7 @@
 """The line system: the prices of lighting fibre, and what a design lights."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 FIXED_GRID = ""
@@ -14,6 +16,8 @@ class LinePart:
 
     cost: float = 0
     watts: float = 0
+    unscaled_cost: float = 0
+    """A further cost that no band's `cost_factor` multiplies, such as that of its energy."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,3 +37,13 @@ class Lit:
     """The dark pairs that are taken."""
     bands: tuple[tuple[str, int], ...]
     """Each band, with the number of pairs on which it is newly lit, old or new."""
+    year: int | None = None
+
+
+def lit_in_all(lit: Iterable[Lit]) -> list[Lit]:
+    """Make one entry for each link, of what is lit there in all years or by all plans."""
+    pairs, bands = Counter[str](), defaultdict[str, Counter[str]](Counter)
+    for each in lit:
+        pairs[each.link] += each.pairs
+        bands[each.link].update(dict(each.bands))
+    return [Lit(link, pairs[link], tuple(bands[link].items())) for link in pairs]

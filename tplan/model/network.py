@@ -18,6 +18,7 @@ class SiteRules:
     cost: float
     max_transponders: int | None = None
     allowed: bool = True
+    rent: float = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +59,7 @@ class Link:
     taken: int = 0
     """With `added`, what plans have lit since: the pairs, and each band's number of pairs."""
     added: tuple[tuple[str, int], ...] = ()
+    fiber_rent: float = 0
 
     @property
     def pairs(self) -> int:

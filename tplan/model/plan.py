@@ -11,6 +11,7 @@ from tplan.model.line import Lit
 from tplan.model.spec import Demand, Method, Spec
 from tplan.model.status import Scope, Status
 from tplan.model.sweep import SweepResult
+from tplan.model.years import Spending
 from tplan.util.text import counted, figure, quoted, quoted_list
 
 MIXED = "mixed"
@@ -23,7 +24,10 @@ class Design:
     """The types that new lightpaths may use."""
     status: Status
     cost: float | None = None
-    """New spending: installed lightpaths and their sites are already paid for."""
+    """New spending: installed lightpaths and their sites are already paid for.
+
+    With `years` it is the present cost, running costs included.
+    """
     lower_bound: float | None = None
     sites: tuple[str, ...] = ()
     """Every node that regenerates anything, installed lightpaths included."""
@@ -35,9 +39,10 @@ class Design:
     services: tuple[Service, ...] = ()
     """Empty without `grooming`."""
     lit: tuple[Lit, ...] = ()
-    """What it adds to the line system, by link in the spec's order."""
+    """What it adds to the line system, by year and then by link in the spec's order."""
     shortage: tuple[Lit, ...] = ()
     """Without a plan: fibre beyond what the spec allows, with which a plan was found."""
+    years: tuple[Spending, ...] = ()
 
     def __repr__(self) -> str:
         facts: list[str] = [self.status]

@@ -13,6 +13,7 @@ from tplan.model.line import LineSystem, Lit
 from tplan.model.network import Link, Network
 from tplan.model.reach import ReachRules
 from tplan.model.sweep import NamedSweep
+from tplan.model.years import Horizon
 from tplan.util.text import counted, quoted
 
 Method = Literal["auto", "ilp", "greedy"]
@@ -35,6 +36,10 @@ class Demand:
     id: str | None = None
     max_latency_ms: float | None = None
     avoid: Avoid = NOTHING
+    year: int | None = None
+    growth_percent: float | None = None
+    additions: tuple[tuple[int, int], ...] = ()
+    """With `years`: each year in which it gains units, and how many. `count` is their sum."""
 
     @property
     def requirement(self) -> Requirement:
@@ -87,6 +92,7 @@ class Spec:
     line: LineSystem | None = None
     installed_lit: tuple[Lit, ...] = ()
     """What earlier plans lit. `network` includes it."""
+    years: Horizon | None = None
 
     def __repr__(self) -> str:
         sizes = (
@@ -105,6 +111,10 @@ class Spec:
     @cached_property
     def transponder_by_name(self) -> Mapping[str, Transponder]:
         return {transponder.name: transponder for transponder in self.transponders}
+
+    @property
+    def first_year(self) -> int | None:
+        return self.years.first if self.years else None
 
     @property
     def has_noise(self) -> bool:

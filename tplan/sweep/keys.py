@@ -37,6 +37,7 @@ PLAIN_KEYS = (
     "network.wavelengths",
     "network.spectrum.step_ghz",
     "sites.cost",
+    "sites.rent",
     "sites.max_transponders",
     "reach.margin_percent",
     "reach.node_penalty_km",
@@ -49,11 +50,18 @@ PLAIN_KEYS = (
     "grooming.max_detour_km",
     "line.dark_fibers",
     "line.fiber_cost_per_km",
+    "line.fiber_rent_per_km",
     "line.span_km",
     "line.amplifier.cost",
     "line.amplifier.watts",
     "line.degree.cost",
     "line.degree.watts",
+    "years.last",
+    "years.growth_percent",
+    "years.discount_percent",
+    "years.price_fall_percent",
+    "years.support_percent",
+    "years.cost_per_kwh",
     "solver.time_limit_s",
     "solver.seed",
 )
@@ -75,7 +83,7 @@ def listings(spec: Spec) -> list[Listing]:
         _listing(
             "network.nodes",
             "node",
-            ("site.cost", "site.max_transponders", "hub.cost", "lat", "lon"),
+            ("site.cost", "site.rent", "site.max_transponders", "hub.cost", "lat", "lon"),
             ((node.id, None) for node in network.nodes),
         ),
         _listing(
@@ -86,6 +94,7 @@ def listings(spec: Spec) -> list[Listing]:
                 "fibers",
                 "dark_fibers",
                 "fiber_cost",
+                "fiber_rent",
                 "amplifiers",
                 "wavelengths",
                 "osnr_db",
@@ -102,7 +111,7 @@ def listings(spec: Spec) -> list[Listing]:
         _listing(
             "demands",
             "demand",
-            ("count", "gbps", "max_latency_ms"),
+            ("count", "gbps", "max_latency_ms", "year", "growth_percent"),
             ((demand.id, (demand.source, demand.target)) for demand in spec.demands),
         ),
     ]

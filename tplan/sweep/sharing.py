@@ -10,7 +10,8 @@ from dataclasses import dataclass, field, replace
 
 from tplan.analysis.gaps import excess
 from tplan.model import Design, Segment, Spec, is_proven
-from tplan.model.costs import Item, Quantity, ledger_of, price_list, total_cost
+from tplan.model.costs import Prices, Purchase, Quantity
+from tplan.model.ledger import ledger_of
 from tplan.sweep.relabel import with_limits_of
 from tplan.sweep.task import unpack
 from tplan.verify import find_faults
@@ -25,7 +26,7 @@ class Offer:
 
     packed: bytes = field(repr=False)
     position: int
-    bought: Mapping[Item, Quantity]
+    bought: Mapping[Purchase, Quantity]
     rack_use: Mapping[str, Quantity]
     tightest_segments: tuple[Segment, ...]
     units_demanded: int
@@ -34,7 +35,7 @@ class Offer:
 
     @property
     def new_types(self) -> set[str]:
-        return {item.name for item in self.bought if item.kind == "transponder"}
+        return {item.name for item, _ in self.bought if item.kind == "transponder"}
 
     def may_fit(self, spec: Spec) -> bool:
         nodes = spec.network.node_by_id
@@ -71,13 +72,13 @@ def take_cheapest(spec: Spec, design: Design, offers: Iterable[Offer]) -> Design
         return design
     floor = (design.lower_bound or 0) if proven_anywhere else 0
     demanded = sum(demand.count for demand in spec.demands)
-    prices = price_list(spec)
+    prices = Prices(spec)
     priced = [
-        (total_cost(prices, offer.bought), offer)
+        (prices.total(offer.bought), offer)
         for offer in offers
         if offer.units_demanded == demanded
         and len(offer.latency_limits) == len(spec.demands)
-        and offer.bought.keys() <= prices.keys()
+        and all(item in prices.listed for item, _ in offer.bought)
         and offer.new_types <= set(design.transponders)
     ]
     for cost, offer in sorted(priced, key=lambda pair: pair[0]):
@@ -85,7 +86,8 @@ def take_cheapest(spec: Spec, design: Design, offers: Iterable[Offer]) -> Design
             break
         if (cost > floor or _meets(cost, floor)) and offer.may_fit(spec):
             donor = with_limits_of(spec, unpack(offer.packed)[offer.position], offer.latency_limits)
-            taken = _with_plan(design, donor, cost)
+            ledger = ledger_of(spec, donor.lightpaths, donor.services, lit=donor.lit)
+            taken = replace(_with_plan(design, donor, cost), years=ledger.spending)
             if not find_faults(spec, [taken]):
                 return taken
     return design

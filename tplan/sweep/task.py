@@ -9,9 +9,8 @@ from typing import Any
 
 from tplan.engine import plan_designs
 from tplan.errors import TplanError
+from tplan.formats.plan.designs import design_from_json, design_to_json
 from tplan.formats.plan.file import (
-    design_from_json,
-    design_to_json,
     skipped_from_json,
     skipped_to_json,
 )

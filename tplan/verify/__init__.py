@@ -7,12 +7,14 @@ from tplan.model import Design, Lightpath, Skipped, Spec
 from tplan.util.text import quoted, quoted_list
 from tplan.verify.alike import Kind, kinds_of
 from tplan.verify.capacity import capacity_faults
-from tplan.verify.claims import bound_faults, claim_faults, transponders_bought
+from tplan.verify.claims import bound_faults, claim_faults
 from tplan.verify.grooming import grooming_faults
 from tplan.verify.line import line_faults
 from tplan.verify.routes import RouteJudge, entry_name
+from tplan.verify.spending import transponders_bought
 from tplan.verify.terms import terms_of
 from tplan.verify.traffic import traffic_faults
+from tplan.verify.years import year_faults
 
 
 def find_faults(spec: Spec, designs: Sequence[Design], written_by: str | None = None) -> list[str]:
@@ -33,7 +35,7 @@ def find_faults(spec: Spec, designs: Sequence[Design], written_by: str | None = 
         found += _design_faults(spec, design, kinds, judge)
         faults += (f"design {quoted(design.name)}: {fault}" for fault in found)
         if not found:
-            sound.append((design, set(transponders_bought(kinds))))
+            sound.append((design, {name for name, _ in transponders_bought(kinds)}))
     return faults + list(bound_faults(sound))
 
 
@@ -94,6 +96,7 @@ def _design_faults(
             yield from traffic_faults(spec, paths, kinds)
             if design.services:
                 yield "it has services, but the spec has no grooming"
+        yield from year_faults(spec, design, kinds)
     yield from line_faults(spec, design)
     yield from claim_faults(spec, design, kinds)
 

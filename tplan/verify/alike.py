@@ -18,7 +18,7 @@ def kinds_of(lightpaths: Sequence[Lightpath]) -> list[Kind]:
     """In the order of their first lightpaths."""
     alike: defaultdict[Hashable, list[int]] = defaultdict(list)
     for index, path in enumerate(lightpaths):
-        key: list[Hashable] = [path.source, path.target, path.gbps, path.protection]
+        key: list[Hashable] = [path.source, path.target, path.gbps, path.protection, path.year]
         key += path.installed, path.undemanded, len(path.segments), path.max_latency_ms, path.avoid
         for segment in path.segments + path.backup:
             key += segment.route, segment.links, segment.transponder, segment.mode

@@ -7,16 +7,16 @@ design's own lightpaths, or another design of the same plan, contradict it.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import permutations
-from math import fsum, isclose, isfinite
+from math import isclose, isfinite
 from typing import Any
 
 from tplan.model import Design, Lightpath, Service, Spec
 from tplan.util.text import figure, quoted
 from tplan.verify.alike import Kind
 from tplan.verify.capacity import regenerations
-from tplan.verify.grids import FlexibleGrid, channel_count
-from tplan.verify.line import line_spending
+from tplan.verify.grids import FlexibleGrid
 from tplan.verify.services import follow
+from tplan.verify.spending import Outlay, outlays, present_cost, spent_in
 
 
 def claim_faults(spec: Spec, design: Design, kinds: Sequence[Kind]) -> Iterator[str]:
@@ -25,16 +25,11 @@ def claim_faults(spec: Spec, design: Design, kinds: Sequence[Kind]) -> Iterator[
         hubs = _hubs(design.services, design.lightpaths)
         yield from _listing_faults("site", design.sites, used, "regenerates")
         yield from _listing_faults("hub", design.hubs, hubs, "switches")
-        parts = {"sites and transponders": _new_spending(spec, used, transponders_bought(kinds))}
-        if spec.grooming and spec.grooming.at == "hubs":
-            parts["hubs and switching"] = _hub_spending(spec, hubs, design.services)
-        if spec.line:
-            parts["fibre, amplifiers and degrees"] = line_spending(spec, design.lit)
-        yield from _cost_faults(design, parts)
+        yield from _cost_faults(spec, design, outlays(spec, design, kinds))
     elif design.status in ("infeasible", "unknown"):
         if not (design.reason or "").strip():
             yield f"it is {design.status} but gives no reason"
-        if design.cost is not None:
+        if design.cost is not None or design.years:
             yield f"it is {design.status} but has a cost"
         if design.sites or design.lightpaths:
             yield f"it is {design.status} but has sites or lightpaths"
@@ -97,50 +92,36 @@ def _listing_faults(noun: str, listed: Sequence[str], used: set[str], does: str)
         yield f"it {does} at {quoted(node)}, which is not among its {noun}s"
 
 
-def transponders_bought(kinds: Sequence[Kind]) -> Counter[str]:
-    bought: Counter[str] = Counter()
-    for lightpath, indices in kinds:
-        if not lightpath.installed:
-            for segment in lightpath.segments + lightpath.backup:
-                bought[segment.transponder] += 2 * channel_count(segment) * len(indices)
-    return bought
-
-
-def _new_spending(spec: Spec, sites: set[str], bought: Counter[str]) -> float | None:
-    """None if the design names a node or a type that has no price: that is another fault."""
-    nodes, types = spec.network.node_by_id, spec.transponder_by_name
-    opened = sites - _sites(spec.installed)
-    if opened - nodes.keys() or bought.keys() - types.keys():
-        return None
-    site_costs = [nodes[site].site.cost for site in opened]
-    return fsum(site_costs + [types[name].cost * count for name, count in bought.items()])
-
-
-def _hub_spending(spec: Spec, hubs: set[str], services: Sequence[Service]) -> float | None:
-    """None if a hub stands where none is for sale: that is another fault."""
-    assert spec.grooming
-    opened = hubs - _hubs(spec.installed_services, spec.installed)
-    prices = [node.hub.cost for node in spec.network.nodes if node.hub and node.id in opened]
-    new = (each for each in services if not each.installed)
-    switched = fsum(each.gbps * each.count * len(each.lightpaths[1:]) for each in new)
-    spent = fsum(prices) + switched * spec.grooming.cost_per_gbps
-    return spent if len(prices) == len(opened) else None
-
-
-def _cost_faults(design: Design, parts: Mapping[str, float | None]) -> Iterator[str]:
+def _cost_faults(
+    spec: Spec, design: Design, parts: Mapping[str, Sequence[Outlay]] | None
+) -> Iterator[str]:
     cost, bound = design.cost, design.lower_bound
     if cost is None or not isfinite(cost):
         yield f"it is {design.status} but has no cost"
         return
-    known = [amount for amount in parts.values() if amount is not None]
-    if len(known) == len(parts) and not _same(cost, spent := fsum(known)):
-        yield f"its cost is {figure(cost)}, but its {', '.join(parts)} come to {figure(spent)}"
+    if parts is not None:
+        paid = [outlay for part in parts.values() for outlay in part]
+        if not _same(cost, spent := present_cost(spec, paid)):
+            yield f"its cost is {figure(cost)}, but its {', '.join(parts)} come to {figure(spent)}"
+        yield from _spending_faults(spec, design, paid)
     if bound is None or not isfinite(bound):
         yield f"it is {design.status} but has no lower bound"
     elif _exceeds(bound, cost):
         yield f"its lower bound {figure(bound)} is above its cost {figure(cost)}"
     elif design.status == "optimal" and not _same(bound, cost):
         yield f"it is optimal, but its lower bound {figure(bound)} is below its cost {figure(cost)}"
+
+
+def _spending_faults(spec: Spec, design: Design, paid: Sequence[Outlay]) -> Iterator[str]:
+    if [each.year for each in design.years] != list(spec.years.span if spec.years else ()):
+        yield 'its "years" are not those of the spec'
+        return
+    for year, *claimed in design.years:
+        for noun, said, spent in zip(
+            ("capital", "running"), claimed, spent_in(year, paid), strict=True
+        ):
+            if not _same(said, spent):
+                yield f'its "{noun}" for {year} is {figure(said)}, but comes to {figure(spent)}'
 
 
 def _same(a: float, b: float) -> bool:

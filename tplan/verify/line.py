@@ -1,10 +1,9 @@
-"""The line system: what a design may light, and what that costs."""
+"""The line system: what a design may light, and when."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 
-from tplan.model import FIXED_GRID, Design, Link, Lit, Spec
+from tplan.model import FIXED_GRID, Design, Link, Lit, Spec, lit_in_all
 from tplan.util.text import counted, quoted
 
 
@@ -35,41 +34,33 @@ def line_faults(spec: Spec, design: Design) -> Iterator[str]:
     elif misnamed := list(_naming_faults(spec, design.lit, "lit")):
         yield from misnamed
     else:
-        added, taken = bands_added(spec, design.lit), Counter[str]()
-        for each in (*spec.installed_lit, *design.lit):
-            taken[each.link] += each.pairs
-        for each in design.lit:
-            link = spec.network.link_by_id[each.link]
-            yield from _lighting_faults(link, each, link.fibers + taken[link.id], added)
+        years = sorted({each.year or 0 for each in design.lit})
+        faults = (f for year in years for f in _faults_by(spec, lit_by(year, design.lit)))
+        yield from dict.fromkeys(faults)
 
 
-def line_spending(spec: Spec, lit: Sequence[Lit]) -> float | None:
-    """Price what is lit. Return None if a link or a band has no price: that is another fault."""
-    assert spec.line
-    links, factors, spent = spec.network.link_by_id, _cost_factors(spec), Fraction(0)
-    amplifier, degree = _decimal(spec.line.amplifier.cost), _decimal(spec.line.degree.cost)
+def lit_by(year: int, lit: Iterable[Lit]) -> list[Lit]:
+    """Add up, for each link, what is lit by that year."""
+    return lit_in_all(each for each in lit if (each.year or 0) <= year)
+
+
+def _faults_by(spec: Spec, lit: Sequence[Lit]) -> Iterator[str]:
+    added, taken = bands_added(spec, lit), Counter[str]()
+    for each in (*spec.installed_lit, *lit):
+        taken[each.link] += each.pairs
     for each in lit:
-        link = links.get(each.link)
-        if link is None or any(band not in factors for band, _ in each.bands):
-            return None
-        weight = sum(count * _decimal(factors[band]) for band, count in each.bands)
-        spent += weight * (link.amplifiers * amplifier + 2 * degree)
-        spent += each.pairs * _decimal(link.fiber_cost)
-    return float(spent)
+        link = spec.network.link_by_id[each.link]
+        yield from _lighting_faults(link, each, link.fibers + taken[link.id], added)
 
 
-def _decimal(amount: float) -> Fraction:
-    return Fraction(str(amount))
-
-
-def _cost_factors(spec: Spec) -> dict[str, float]:
+def cost_factors(spec: Spec) -> dict[str, float]:
     spectrum = spec.network.spectrum
     return {band.name: band.cost_factor for band in spectrum.bands} if spectrum else {FIXED_GRID: 1}
 
 
 def _naming_faults(spec: Spec, entries: Sequence[Lit], key: str) -> Iterator[str]:
-    known = _cost_factors(spec)
-    for link, times in Counter(each.link for each in entries).items():
+    known = cost_factors(spec)
+    for (link, _), times in Counter((each.link, each.year) for each in entries).items():
         if link not in spec.network.link_by_id:
             yield f'"{key}" names link {quoted(link)}, which the spec does not have'
         elif times > 1:

@@ -16,7 +16,7 @@ from support.planned import planned
 from support.random_specs import seeds
 from support.random_traffic import random_groomed_spec
 
-from tplan.formats.plan.file import design_from_json
+from tplan.formats.plan.designs import design_from_json
 from tplan.formats.spec import parse_spec
 from tplan.formats.spec.convert import to_spec
 from tplan.model import design_catalogues

@@ -12,6 +12,7 @@ from support.random_line import random_line_spec
 from support.random_noise import random_noisy_spec
 from support.random_specs import random_flex_spec, random_spec, seeds
 from support.random_traffic import random_groomed_spec, random_limited_spec
+from support.random_years import random_years_spec
 
 from tplan.engine.auto.parameters import SIZES
 
@@ -23,6 +24,7 @@ GENERATORS = [
     random_noisy_spec,
     random_line_spec,
     random_buildable_spec,
+    random_years_spec,
 ]
 # Each entry is forced on or left alone as one, since some paths hide others.
 FORCED = [
@@ -57,7 +59,7 @@ def check(generator, seed, seen):
             if seed % 8 < 2 or rng.random() < 0.5 or "max_service_sets" in entry:
                 for name, value in entry.items():
                     patch.setattr(SIZES, name, value)
-        designs, skipped = planned_and_skipped(document, rounds=2)
+        designs, skipped = planned_and_skipped(document, rounds=1 if "years" in document else 2)
     # Without the exact models, a demand may stay in for lack of a verdict. None may be left out.
     assert len(skipped) <= len(unroutable(document)), seed
     is_whole = len(skipped) == len(unroutable(document))
@@ -77,7 +79,9 @@ def check(generator, seed, seen):
 @pytest.mark.parametrize("generator", GENERATORS)
 def test_the_methods_for_large_networks_bracket_the_optimum(generator, first):
     seen = Counter()
-    for seed in range(first, min(first + BATCH, SEEDS.stop)):
+    batch = range(first, min(first + BATCH, SEEDS.stop))
+    # Each year is a search of its own.
+    for seed in batch[1::3] if generator is random_years_spec else batch:
         check(generator, seed, seen)
     assert seen["planned"] >= max(1, 0.8 * seen["feasible"]), seen
     assert seen["cheapest"] >= 0.6 * seen["feasible"], seen

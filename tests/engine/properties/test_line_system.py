@@ -10,7 +10,7 @@ from support.random_specs import seeds
 
 from tplan.engine.costing import costed_design
 from tplan.engine.growth import split_traffic
-from tplan.formats.plan.file import design_from_json
+from tplan.formats.plan.designs import design_from_json
 from tplan.formats.spec.convert import to_spec
 from tplan.model import design_catalogues
 from tplan.verify import find_faults

@@ -10,10 +10,12 @@ from tplan.analysis.diff.lightpaths import LightpathChanges, LightpathMatcher
 from tplan.analysis.diff.services import ServiceChanges, compare_services, start_alike
 from tplan.errors import InputError
 from tplan.model import Design, Plan
-from tplan.model.costs import ItemKind, Ledger, exact, plain
+from tplan.model.costs import ItemKind, exact, plain
+from tplan.model.ledger import Ledger
+from tplan.model.standing import standing_in
 from tplan.util.text import quoted, quoted_list
 
-CostBasis = Literal["same", "growth", "other-installed", "other-currency"]
+CostBasis = Literal["same", "growth", "other-installed", "other-currency", "other-years"]
 """`same`: the costs are alternatives. `growth`: the new cost comes on top of the old one.
 The others: the two costs pay for different things, and no difference is given."""
 
@@ -49,6 +51,17 @@ class LineChange:
     """Beyond those that the old plan has there, or that are installed."""
 
 
+@dataclass(frozen=True, slots=True)
+class YearChange:
+    """What each plan pays in one year, not discounted. None outside its horizon."""
+
+    year: int
+    old_capital: float | None
+    new_capital: float | None
+    old_running: float | None
+    new_running: float | None
+
+
 @dataclass(frozen=True)
 class Changes:
     cost: float | None
@@ -67,6 +80,7 @@ class Changes:
     """None unless one of the plans has grooming."""
     thinnest_margin_db: tuple[float | None, float | None]
     """The old and the new, each None if no segment goes by noise."""
+    years: tuple[YearChange, ...]
 
 
 @dataclass(frozen=True)
@@ -129,9 +143,11 @@ def _foundation(old: Plan, new: Plan, matcher: LightpathMatcher) -> Design | Non
     installed = matcher.census(new.spec.installed)
     if start_alike(old.spec, new.spec, matcher):
         return None
+    # `installed.year` may have taken a design as it stood before its last year.
+    earlier = (standing_in(d, each.year) for d in old.designs for each in d.years[:-1])
     built = [
         design
-        for design in old.designs
+        for design in (*old.designs, *earlier)
         if design.lightpaths and matcher.census(design.lightpaths) <= installed
     ]
     # One design's lightpaths may be a part of another's.
@@ -164,6 +180,7 @@ def _diff_design(
         hubs_closed=tuple(hub for hub in old.hubs if hub not in new.hubs),
         services=compare_services(old, new, matcher) if matcher.groomed else None,
         thinnest_margin_db=(before.thinnest_margin_db, after.thinnest_margin_db),
+        years=_year_changes(old, new),
     )
     return DesignDiff(name, old, new, basis, changes)
 
@@ -175,11 +192,26 @@ def _cost_basis(
     if len(currencies) > 1:
         return "other-currency"
     installed = matcher.census(new_plan.spec.installed)
-    if start_alike(old_plan.spec, new_plan.spec, matcher):
+    spans = {plan.spec.years and plan.spec.years.span for plan in (old_plan, new_plan)}
+    if len(spans) == 1 and start_alike(old_plan.spec, new_plan.spec, matcher):
         return "same"
+    if any(spans):
+        return "other-years" if len(spans) > 1 else "other-installed"
     if old and old.lightpaths and installed == matcher.census(old.lightpaths):
         return "growth"
     return "other-installed"
+
+
+def _year_changes(old: Design, new: Design) -> tuple[YearChange, ...]:
+    sides = [{each.year: each for each in design.years} for design in (old, new)]
+    return tuple(
+        YearChange(
+            year,
+            *(side[year].capital if year in side else None for side in sides),
+            *(side[year].running if year in side else None for side in sides),
+        )
+        for year in sorted(sides[0] | sides[1])
+    )
 
 
 def _type_changes(before: Ledger, after: Ledger) -> tuple[TypeChange, ...]:

@@ -79,7 +79,7 @@ class Search(SteppedSearch):
             Step("diving", self._chooses_sites, lambda _: sites.dive()),
             Step("local search", self._chooses_sites, lambda _: sites.improve_current()),
             Step("rationing", self._is_scarce, self._ration),
-            Step("sizing", lambda _: self._lights(), self._size),
+            Step("sizing", lambda _: self._lights() and self._wants_plans, self._size),
             Step("branch and price", self._branches, self._prover.work),
             Step("regional redraw", self._chooses_sites, self._redraw),
             Step("ruin and recreate", self._needs_repair, self._repair),

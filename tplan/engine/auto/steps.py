@@ -46,6 +46,7 @@ class SteppedSearch(ABC):
     def __init__(self, task: DesignTask, emit: Emit) -> None:
         self._task, self._emit, self._clock = task, emit, Clock(task.deadline)
         self._proves = task.use_solver and task.stage != "heuristics only"
+        self._wants_plans = task.stage != "proof only"
         self._rounds_done = 0
 
     def find_first_plan(self) -> bool:
@@ -104,7 +105,7 @@ class SteppedSearch(ABC):
         return False
 
     def _finish(self, deadline: float) -> None:
-        if self.incumbent.cost < math.inf:
+        if self.incumbent.cost < math.inf and self._wants_plans:
             self._clock.move_to(deadline)
             self._take(self.last_steps)
             self._clock.check()

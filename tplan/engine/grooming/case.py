@@ -20,7 +20,7 @@ from tplan.engine.grooming.layout import Path
 from tplan.engine.grooming.levels import Levels
 from tplan.engine.grooming.services import Pair, split_services
 from tplan.engine.task import DesignTask
-from tplan.model.costs import SWITCHING, Item, exact, price_list
+from tplan.model.costs import SWITCHING, Item, Prices, exact, price_list
 
 # Half the verifier's tolerance, so rounding cannot make the two disagree.
 _DETOUR_TOLERANCE_KM = 5e-7
@@ -60,7 +60,9 @@ class GroomingCase:
         self.hub_prices = np.array([self.hub_costs.get(n, 0.0) for n in self.terminals.tolist()])
         """By terminal."""
         self._prices = [*problem.pair_prices, *hub_prices.values()]
-        self._prices += [per_gbps * rate for rate in {group.gbps for group in self.services.groups}]
+        self.prices, rates = Prices(spec), {(g.gbps, g.year) for g in self.services.groups}
+        switched = (rate * self.prices.present(SWITCHING, year) for rate, year in rates)
+        self._prices += switched if hub_prices else ()
         self.context = self.context_for(problem)
 
     def context_for(self, problem: Problem) -> Context:

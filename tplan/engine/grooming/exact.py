@@ -9,7 +9,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable
 from fractions import Fraction
 from functools import reduce
-from itertools import combinations, compress, pairwise, product
+from itertools import combinations, compress, pairwise, product, zip_longest
 from typing import NamedTuple
 
 from tplan.engine.auto.bounds.compact_mip import CompactMip, Detail, TooLarge
@@ -22,6 +22,7 @@ from tplan.engine.grooming.layout import Layout, Path, Ride, seated
 from tplan.engine.grooming.services import Pair, Spare, Terms
 from tplan.engine.growth import Traffic
 from tplan.model import MS_PER_KM, Demand
+from tplan.model.costs import SWITCHING, Item
 
 _MAX_SETS_PER_PAIR = 600
 _MAX_LIGHTPATHS = 600
@@ -111,22 +112,24 @@ class ExactModel:
         case, riders = self._case, self._riders[pair]
         groups = [case.services.groups[self._classes[t].group] for t in riders]
         counts = [self._classes[t].units for t in riders]
-        alike = defaultdict[tuple[Fraction, Terms, Hashable], list[tuple[int, ...]]](list)
+        alike = defaultdict[tuple[Fraction, Terms, int, Hashable], list[tuple[int, ...]]](list)
         all_sets = product(*(range(count + 1) for count in counts))
         for seats in sorted(all_sets, key=sum, reverse=True)[:-1]:
             aboard = [(t, group, n) for t, group, n in zip(riders, groups, seats, strict=True) if n]
             level = case.levels.at(sum((group.gbps * n for _, group, n in aboard), Fraction()))
             terms = reduce(Terms.joined, (group.terms for _, group, _ in aboard))
-            larger = alike[level, terms, tuple(t for t, group, _ in aboard if group.terms.is_timed)]
+            year = min(group.year or 0 for _, group, _ in aboard)
+            timed = tuple(t for t, group, _ in aboard if group.terms.is_timed)
+            larger = alike[level, terms, year, timed]
             if not any(all(map(int.__ge__, other, seats)) for other in larger):
                 larger.append(seats)
-        for (level, terms, timed), sets in alike.items():
+        for (level, terms, year, limited), sets in alike.items():
             for seats in sets if case.floor.cost(pair, terms, level) < math.inf else ():
                 needed = (-(-count // n) for count, n in zip(counts, seats, strict=True) if n)
-                copies, seats_of = 1 if timed else max(needed), zip(riders, seats, strict=True)
+                copies, seats_of = 1 if limited else max(needed), zip(riders, seats, strict=True)
                 units = range(len(self._candidates), len(self._candidates) + copies)
                 self._patterns.append(_Pattern(pair, terms, dict(seats_of), units))
-                self._candidates += [terms.demand(case.spec, pair, level)] * copies
+                self._candidates += [terms.demand(case.spec, pair, level, year or None)] * copies
 
     def _add_copies(self, model: CompactMip) -> dict[int, int]:
         """Add a binary for each candidate lightpath, which says whether it is built."""
@@ -141,22 +144,39 @@ class ExactModel:
             model.program.add_row({**terms, built: -1}, "=", 0)
         return copies
 
+    def _add_hubs(self, model: CompactMip, scale: SolverScale) -> dict[int | None, dict[int, int]]:
+        """Add a binary for each year and node, which says whether a hub stands there by then."""
+        case, program, by_year = self._case, model.program, dict[int | None, dict[int, int]]()
+        years = sorted({group.year for group in case.services.groups}, key=lambda year: year or 0)
+        for year, until in zip_longest(years, years[1:]):
+            hubs = by_year[year] = {}
+            for node in case.hub_costs:
+                rental = case.prices.rental(
+                    Item("hub", case.spec.network.nodes[node].id), year, until
+                )
+                cost = scale.cost(float(rental / case.problem.money))
+                hubs[node] = program.add_variable(cost, 1, True)
+        for (sooner, later), node in product(pairwise(by_year.values()), case.hub_costs):
+            program.add_row({sooner[node]: 1, later[node]: -1}, "<", 0)
+        return by_year
+
     def _add_services(
         self, model: CompactMip, scale: SolverScale, copies: dict[int, int]
     ) -> list[_Flows]:
         """Add each class's flow. Return its variables: a direction, and any installed lightpath."""
         case, program = self._case, model.program
-        hubs = {n: program.add_variable(scale.cost(c), 1, True) for n, c in case.hub_costs.items()}
+        hubs = self._add_hubs(model, scale)
         spare_use: defaultdict[Spare, dict[int, float]] = defaultdict(dict)
         all_flows = []
         for number, (index, units) in enumerate(self._classes):
             group, flows = case.services.groups[index], _Flows()
             is_timed, km = group.terms.is_timed, dict[int, float]()
+            per_gbps = case.prices.present(SWITCHING, group.year) / case.problem.money
             for pair in self._riders:
                 rooms = [r for r in case.services.spare.get(pair, ()) if r.terms.suits(group.terms)]
                 seats: dict[int, float] = {}
                 for (a, b), room in product(self._directions(number, pair), [None, *rooms]):
-                    switching = float(group.gbps) * case.switching_cost * (b != group.pair[1])
+                    switching = float(group.gbps * per_gbps) * (b != group.pair[1])
                     variable = program.add_variable(scale.cost(switching), units, True)
                     flows[variable] = a, b, room.lightpath if room else None
                     if room:
@@ -177,7 +197,7 @@ class ExactModel:
                 legs = {variable: between(a, b) for variable, (a, b, _) in flows.items()}
                 program.add_row(legs, "<", case.max_hub_km[index])
             program.set_bounds(sent := program.add_variable(), units, units)
-            add_conservation(program, flows, group.pair, {sent: 1}, hubs, units)
+            add_conservation(program, flows, group.pair, {sent: 1}, hubs[group.year], units)
             all_flows.append(flows)
         for room, terms in spare_use.items():
             program.add_row(terms, "<", float(room.gbps))

@@ -114,11 +114,14 @@ def traffic_of(spec: Spec, services: Services, layout: Layout) -> Traffic:
     """State the layout as traffic for `auto`."""
     gbps = rates_of(spec, services, layout)
     installed = tuple(
-        _without_limits(replace(path, gbps=rate_figure(rate) or path.gbps, undemanded=not rate))
+        without_limits(replace(path, gbps=rate_figure(rate) or path.gbps, undemanded=not rate))
         for path, rate in zip(spec.installed, gbps, strict=False)
     )
-    rates = zip(layout.new, gbps[len(installed) :], strict=True)
-    return Traffic(installed, tuple(terms.demand(spec, pair, r) for (pair, terms), r in rates))
+    latest_first = sorted(layout.rides, key=lambda ride: -(services.groups[ride.group].year or 0))
+    years = {n: services.groups[ride.group].year for ride in latest_first for n in ride.lightpaths}
+    new = enumerate(layout.new, len(installed))
+    wanted = (terms.demand(spec, pair, gbps[n], years.get(n)) for n, (pair, terms) in new)
+    return Traffic(installed, tuple(wanted))
 
 
 def groomed_design(spec: Spec, services: Services, layout: Layout, planned: Design) -> Design:
@@ -134,7 +137,7 @@ def groomed_design(spec: Spec, services: Services, layout: Layout, planned: Desi
             for _, units, (index,) in seated(Path(number, demand.count, (), ()), [ways]):
                 lightpaths = routes[index][:: 1 if demand.source == first_end else -1]
                 carried.append(_service(demand, units, lightpaths))
-    lightpaths_built = list(map(_without_limits, planned.lightpaths))
+    lightpaths_built = list(map(without_limits, planned.lightpaths))
     return costed_design(spec, planned.name, lightpaths_built, services=carried)
 
 
@@ -145,7 +148,7 @@ def hops_of(services: Services, path: Path) -> list[tuple[Pair, tuple[Fraction, 
     return [((min(ends), max(ends)), (gbps, terms)) for ends, terms in hops]
 
 
-def _without_limits(lightpath: Lightpath) -> Lightpath:
+def without_limits(lightpath: Lightpath) -> Lightpath:
     """Drop a lightpath's demand and limits, which in a groomed plan belong to its services."""
     return replace(lightpath, demand=None, max_latency_ms=None, avoid=NOTHING)
 
@@ -161,4 +164,5 @@ def _service(demand: Demand, count: int, lightpaths: tuple[int, ...]) -> Service
         demand=demand.id,
         max_latency_ms=demand.max_latency_ms,
         avoid=demand.avoid,
+        year=demand.year,
     )

@@ -20,6 +20,8 @@ class GroomingSchedule:
     site_share: float = 0.5
     """The share of a new site's cost that one lightpath is expected to bear."""
     price_steps: int = 4
+    effort_for_prices_in_proofs: int = 4
+    """A search for the bound alone leaves the links unpriced at first, as pricing is slow."""
     urgent_price_steps: int = 30
     repairs: int = 4
     worth_growth: float = 1.5

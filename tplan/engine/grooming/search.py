@@ -42,13 +42,15 @@ class GroomingSearch(SteppedSearch):
         self._bounds: list[HubBound] = []
         self._worth_to_beat = 0.0
         """What the spectrum must be worth at the link prices, for a new bound to start."""
-        hubs, proves = bool(case.hub_costs), self._proves
+        hubs, proves, plans = bool(case.hub_costs), self._proves, self._wants_plans
         self.first_steps = [
             Step("start", always, self._start),
-            Step("hub search", lambda _: hubs and not self._exact, self._first_hubs),
+            Step("hub search", lambda _: hubs and plans and not self._exact, self._first_hubs),
             Step("overload", lambda _: self._is_hopeless(), self._check_overload),
             Step("link prices", lambda _: self._is_hopeless(), self._adjust_prices),
-            Step("trial", always, lambda _: self._try(self._proposals.layout(), rounds=None)),
+            Step(
+                "trial", lambda _: plans, lambda _: self._try(self._proposals.layout(), rounds=None)
+            ),
         ]
         self.round_steps = [
             Step("overload", lambda e: e == 1 and self._lacks_a_plan(e), self._check_overload),
@@ -57,8 +59,8 @@ class GroomingSearch(SteppedSearch):
             Step("exact grooming", lambda _: proves and self._exact, self._solve_exactly),
             Step("link prices", self._spectrum_counts, self._adjust_prices),
             Step("hub bound", self._raises_hub_bound, self._raise_hub_bound),
-            Step("hub search", lambda _: hubs, self._challenge_hubs),
-            Step("trial", self._has_a_proposal, self._try_proposal),
+            Step("hub search", lambda _: hubs and plans, self._challenge_hubs),
+            Step("trial", lambda e: plans and self._has_a_proposal(e), self._try_proposal),
             Step("hubs for sites", self._a_hub_is_cheaper, self._try_hubs_for_sites),
             Step("grooming at ends", lambda _: hubs and self._ends_may_win(), self._groom_at_ends),
             Step("one lightpath each", self._alone_may_win, self._try_one_each),
@@ -69,7 +71,7 @@ class GroomingSearch(SteppedSearch):
     # When steps apply
 
     def _lacks_a_plan(self, effort: int) -> bool:
-        return math.isinf(self.incumbent.cost)
+        return math.isinf(self.incumbent.cost) and self._wants_plans
 
     def _overload(self) -> float:
         if np.isinf(self._case.problem.grid.link_capacity).all():
@@ -78,9 +80,11 @@ class GroomingSearch(SteppedSearch):
         return proposals.prices.overload(proposals.loads(proposals.layout(packing_steps=0)))
 
     def _is_hopeless(self) -> bool:
-        return self._overload() > LINK_PRICES.hopeless_overload
+        return self._wants_plans and self._overload() > LINK_PRICES.hopeless_overload
 
     def _spectrum_counts(self, effort: int) -> bool:
+        if not self._wants_plans and effort < GROOMING.effort_for_prices_in_proofs:
+            return False
         return bool(self._proposals.prices.values.any()) or self._overload() > 1
 
     def _has_a_proposal(self, effort: int) -> bool:
@@ -100,7 +104,7 @@ class GroomingSearch(SteppedSearch):
         return effort <= 2 and any(cost < paid[node] for node, cost in self._case.hub_costs.items())
 
     def _ends_may_win(self) -> bool:
-        return self.incumbent.would_gain(self._ends.bound)
+        return self._wants_plans and self.incumbent.would_gain(self._ends.bound)
 
     def _alone_may_win(self, effort: int) -> bool:
         """Small lightpaths can fit where large ones do not, so this is also the last resort."""
@@ -109,7 +113,7 @@ class GroomingSearch(SteppedSearch):
             case.floor.least_for(g.pair, g.gbps, min(g.terms.protection, 1)) * g.count
             for g in case.services.groups
         )
-        is_due = effort == 1 or self._lacks_a_plan(effort)
+        is_due = (effort == 1 and self._wants_plans) or self._lacks_a_plan(effort)
         return is_due and self.incumbent.would_gain(sum(alone))
 
     # What they do
@@ -130,6 +134,8 @@ class GroomingSearch(SteppedSearch):
 
     def _adjust_prices(self, effort: int) -> None:
         is_urgent = self._lacks_a_plan(effort)
+        if not self._wants_plans and self._case.hub_costs and not self._proposals.routing:
+            self._proposals.first_hubs()
         self._proposals.adjust_prices(
             GROOMING.urgent_price_steps if is_urgent else GROOMING.price_steps
         )
@@ -144,7 +150,7 @@ class GroomingSearch(SteppedSearch):
                 max_nodes = GROOMING.mip_nodes * effort
                 bound, known = self._ends.solve(case.context, incumbent.cost, max_nodes)
         incumbent.raise_bound(0 if case.hub_costs else bound)
-        if incumbent.would_gain(bound):
+        if self._wants_plans and incumbent.would_gain(bound):
             self._try(self._proposals.direct_layout(known), effort.bit_length())
 
     def _relax(self, effort: int) -> None:

@@ -54,12 +54,14 @@ class Terms(NamedTuple):
         """Say whether a lightpath on these terms meets the wanted ones."""
         return self.joined(wanted) == self
 
-    def demand(self, spec: Spec, pair: Pair, gbps: Fraction | None) -> Demand:
+    def demand(
+        self, spec: Spec, pair: Pair, gbps: Fraction | None, year: int | None = None
+    ) -> Demand:
         """Return a demand for one lightpath on these terms."""
         source, target = (spec.network.nodes[node].id for node in pair)
         latency = self.latency_ms if self.is_timed else None
         rate, protection = rate_figure(gbps) if gbps else None, PROTECTIONS[self.protection]
-        return Demand(source, target, 1, rate, protection, None, latency, self.avoid)
+        return Demand(source, target, 1, rate, protection, None, latency, self.avoid, year)
 
 
 PLAIN = Terms()
@@ -76,6 +78,10 @@ class Group:
     demands: tuple[Demand, ...]
     """Each with the `count` that is still wanted."""
     count: int
+
+    @property
+    def year(self) -> int | None:
+        return self.demands[0].year
 
     @property
     def may_change(self) -> bool:
@@ -112,12 +118,11 @@ def split_services(spec: Spec) -> Services:
         for service, served in zip(spec.installed_services, matching.carried, strict=True)
         for demand, units in served.items()
     ]
-    wanted: defaultdict[Requirement, list[Demand]] = defaultdict(list)
-    for demand, units in zip(spec.demands, matching.left, strict=True):
-        if units:
-            wanted[demand.requirement].append(replace(demand, count=units))
+    wanted: defaultdict[tuple[Requirement, int | None], list[Demand]] = defaultdict(list)
+    for demand in matching.wanted:
+        wanted[demand.requirement, demand.year].append(demand)
     groups = []
-    for requirement, demands in wanted.items():
+    for (requirement, _), demands in wanted.items():
         a, b = sorted(index[end] for end in requirement.ends)
         latency = math.inf if requirement.max_latency_ms is None else requirement.max_latency_ms
         terms = Terms(PROTECTIONS.index(requirement.protection), requirement.avoid, latency)

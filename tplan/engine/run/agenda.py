@@ -9,7 +9,16 @@ from tplan.engine.packed import PackedDesign
 from tplan.engine.run.best_so_far import BestSoFar
 from tplan.engine.run.shortage import may_lack_fibre
 from tplan.engine.run.step_totals import StepTotals
-from tplan.engine.task import Bound, DesignTask, Finished, Message, Shortage, Stage, StepTaken
+from tplan.engine.task import (
+    Bound,
+    DesignTask,
+    Finished,
+    Message,
+    Shortage,
+    Stage,
+    StepTaken,
+    Stuck,
+)
 from tplan.model import SolverSettings, Spec
 from tplan.workers.messages import Crashed
 
@@ -144,6 +153,8 @@ class Agenda:
             self.steps.end_step(task.attempt, message)
         elif isinstance(message, Shortage):
             record.shortage = message.pairs
+        elif isinstance(message, Stuck):
+            record.stuck_in = max(record.stuck_in, message.year)
         elif task.stage == "shortage":
             self.cut_short |= message != Finished("settled")
         elif task.stage == "heuristics only":

@@ -29,6 +29,8 @@ class DesignRecord:
     crash: Crashed | None = None
     shortage: tuple[Lit, ...] | None = None
     """The fewest further pairs with which a plan was found."""
+    stuck_in: int = 0
+    """With `years`, the first for which no plan was found."""
 
     def note(self, design: PackedDesign) -> None:
         if self.best is None or _cost(design) <= _cost(self.best):
@@ -132,7 +134,8 @@ class BestSoFar:
             return f"The search ran out of memory. {ADVICE}"
         if record.crash:
             return f"The search failed ({record.crash.cause}). Try another seed or method."
-        opening = "No plan was found in the time allowed. Raise the time limit"
+        when = f" for {record.stuck_in}, the first year that fails" if record.stuck_in else ""
+        opening = f"No plan was found in the time allowed{when}. Raise the time limit"
         if self._method != "auto":
             return f"{opening}, or use auto."
         limits = scarce_things(self._spec)

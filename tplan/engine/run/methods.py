@@ -10,6 +10,7 @@ from tplan.engine.auto.search import Search
 from tplan.engine.auto.steps import SteppedSearch
 from tplan.engine.costing import without_plan
 from tplan.engine.grooming.search import GroomingSearch
+from tplan.engine.horizon.search import HorizonSearch
 from tplan.engine.packed import PackedDesign
 from tplan.engine.task import DesignTask, Emit, Finished
 from tplan.model import Design, design_catalogues
@@ -40,7 +41,9 @@ def _plan(task: DesignTask, emit: Emit) -> bool:
     if cells > SIZES.max_paused_cells or len(_paused) >= _MAX_SEARCHES_PAUSED:
         _paused.clear()
     if search is None:
-        if task.spec.grooming:
+        if task.spec.years:
+            search = HorizonSearch(task, emit)
+        elif task.spec.grooming:
             search = GroomingSearch(task, emit)
         elif reason := why_unreachable(problem := build_problem(task.spec, task.name)):
             verdict = without_plan(task.spec, task.name, "infeasible", reason, task.settings.method)

@@ -7,7 +7,7 @@ module: only the pairs leave it, once their plan is verified on the spec as a us
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from tplan.engine.costing import costed_design
+from tplan.engine.costing import costed_design, fully_lit
 from tplan.engine.packed import PackedDesign
 from tplan.engine.task import DesignTask, Emit, Finished, Message, Shortage, StepTaken
 from tplan.model import Design, LineSystem, Link, Lit, Network, Spec
@@ -29,6 +29,8 @@ def may_lack_fibre(spec: Spec) -> bool:
 
 def find_shortage(task: DesignTask, emit: Emit, run: Callable[[DesignTask, Emit], None]) -> None:
     """Have `run` plan the widened spec, and send each shortage that is smaller than the last."""
+    # What carries the last year's traffic carries every year's.
+    task = replace(task, spec=replace(task.spec, years=None))
     wide, fewest = widened(task.spec), float("inf")
 
     def on_message(message: Message) -> None:
@@ -45,16 +47,6 @@ def find_shortage(task: DesignTask, emit: Emit, run: Callable[[DesignTask, Emit]
             emit(message)
 
     run(replace(task, spec=wide, stage="improvement"), on_message)
-
-
-def fully_lit(network: Network) -> Network:
-    """Take every dark pair, and light every band that may be lit."""
-
-    def everything(link: Link) -> Lit:
-        bands = tuple((band, link.lightable(band)) for band in link.dark_bands)
-        return Lit(link.id, link.dark_fibers, bands)
-
-    return network.with_lit(everything(link) for link in network.links if link.dark_bands)
 
 
 def widened(spec: Spec) -> Spec:

@@ -14,10 +14,10 @@ from tplan.engine.auto.instance.itinerary import Itinerary
 from tplan.engine.auto.pricing.single_commodity import RoutingPrices, SingleSearch
 from tplan.engine.auto.reasons.single_demand import unreachable, why_no_chain
 from tplan.engine.auto.wavelengths.first_fit import first_fit
+from tplan.engine.costing import fully_lit
 from tplan.engine.growth import Traffic, match_installed
 from tplan.engine.packed import PackedDesign
 from tplan.engine.run.methods import run_task
-from tplan.engine.run.shortage import fully_lit
 from tplan.engine.task import DesignTask, Message
 from tplan.model import Demand, Requirement, Skipped, Spec, design_catalogues
 
@@ -32,12 +32,14 @@ def find_unroutable(task: DesignTask, emit: Callable[[Skipped], None]) -> None:
     """Judge the demands of the task's spec. One without a verdict within its limits stays in."""
     spec, deadline = task.spec, task.deadline
     # Price is no object here, so whatever may be lit is.
-    empty = replace(spec, network=fully_lit(spec.network), installed=(), installed_services=())
+    network = fully_lit(spec.network)
+    empty = replace(spec, network=network, installed=(), installed_services=(), years=None)
     catalogues = design_catalogues(spec)
     names = sorted(catalogues, key=lambda name: -len(catalogues[name]))
     alike: defaultdict[Requirement, list[Demand]] = defaultdict(list)
-    for demand, units_left in zip(spec.demands, match_installed(spec).left, strict=True):
-        if units_left == demand.count:  # Nothing is installed for it.
+    partly_installed = set[int]().union(*match_installed(spec).carried)
+    for index, demand in enumerate(spec.demands):
+        if index not in partly_installed:
             alike[demand.requirement].append(demand)
     doubtful = [replace(demands[0], count=1) for demands in alike.values()]
     for demand, reason in _out_of_reach(empty, names, doubtful):

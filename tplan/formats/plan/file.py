@@ -9,20 +9,22 @@ from typing import Any
 
 from tplan.formats.documents import read_plan_document
 from tplan.formats.json.issues import InputIssue
-from tplan.formats.json.writer import Lines, inline, json_pieces
-from tplan.formats.plan.lightpaths import LightpathWriter, lightpath_from_json, lightpath_to_json
-from tplan.formats.plan.lit import lit_from_json, lit_to_json
-from tplan.formats.plan.services import service_from_json, service_to_json
+from tplan.formats.json.writer import Lines, json_pieces
+from tplan.formats.plan.designs import (
+    claims_from_json,
+    claims_to_json,
+    design_from_json,
+    grooming_to_json,
+    head_to_json,
+)
+from tplan.formats.plan.lightpaths import LightpathWriter
 from tplan.formats.plan.terms import demand_from_json, demand_to_json
 from tplan.formats.spec import check_spec
 from tplan.model import (
-    Design,
-    Lightpath,
+    Horizon,
     Plan,
     PointDesign,
-    Segment,
     Skipped,
-    Spectrum,
     SweepPoint,
     SweepResult,
     without_skipped,
@@ -42,7 +44,7 @@ def load_plan(path: str | PathLike[str]) -> Plan:
     spec, problems = check_spec(document["spec"], folder=None)
     if spec is None:
         raise source.refusal([replace(each, path=("spec", *each.path)) for each in problems])
-    skipped = tuple(map(skipped_from_json, document.get("skipped", ())))
+    skipped = tuple(skipped_from_json(each, spec.years) for each in document.get("skipped", ()))
     plan = Plan(
         spec=without_skipped(spec, skipped),
         designs=tuple(map(design_from_json, document["designs"])),
@@ -94,9 +96,9 @@ def _plan_document(plan: Plan) -> dict[str, Any]:
         "method": plan.method,
         "designs": [
             {
-                **_design_head(design, plan.spec.network.spectrum),
+                **head_to_json(design, plan.spec.network.spectrum),
                 "lightpaths": Lines(map(write, design.lightpaths)),
-                **(_grooming(design) if plan.spec.grooming else {}),
+                **(grooming_to_json(design) if plan.spec.grooming else {}),
             }
             for design in plan.designs
         ],
@@ -109,75 +111,12 @@ def _plan_document(plan: Plan) -> dict[str, Any]:
     return document
 
 
-def design_to_json(design: Design, spectrum: Spectrum | None = None) -> dict[str, Any]:
-    lightpaths = list(map(lightpath_to_json, design.lightpaths))
-    entry = {**_design_head(design, spectrum), "lightpaths": lightpaths}
-    if design.services:
-        entry |= {
-            "hubs": list(design.hubs),
-            "services": list(map(service_to_json, design.services)),
-        }
-    return entry
-
-
-def _grooming(design: Design) -> dict[str, Any]:
-    lines = (inline(service_to_json(service)) for service in design.services)
-    return {"hubs": list(design.hubs), "services": Lines(lines)}
-
-
-def _design_head(design: Design, spectrum: Spectrum | None) -> dict[str, Any]:
-    return {
-        "name": design.name,
-        "transponders": list(design.transponders),
-        **_claims_to_json(design),
-        **_spectrum_used(design, spectrum),
-        "sites": list(design.sites),
-        **({"lit": list(map(lit_to_json, design.lit))} if design.lit else {}),
-        **({"shortage": list(map(lit_to_json, design.shortage))} if design.shortage else {}),
-    }
-
-
-def design_from_json(entry: Mapping[str, Any]) -> Design:
-    """From plain JSON, or from `read_plan_document`, which has made the lightpaths already."""
-    return Design(
-        name=entry["name"],
-        transponders=tuple(entry["transponders"]),
-        sites=tuple(entry.get("sites", ())),
-        lightpaths=tuple(
-            path if isinstance(path, Lightpath) else lightpath_from_json(path)
-            for path in entry.get("lightpaths", ())
-        ),
-        hubs=tuple(entry.get("hubs", ())),
-        services=tuple(map(service_from_json, entry.get("services", ()))),
-        lit=tuple(map(lit_from_json, entry.get("lit", ()))),
-        shortage=tuple(map(lit_from_json, entry.get("shortage", ()))),
-        **_claims_from_json(entry),
-    )
-
-
 def skipped_to_json(skipped: Skipped) -> dict[str, Any]:
     return demand_to_json(skipped.demand) | {"reason": skipped.reason}
 
 
-def skipped_from_json(entry: Mapping[str, Any]) -> Skipped:
-    return Skipped(demand_from_json(entry), entry["reason"])
-
-
-def highest_wavelength(design: Design) -> int:
-    return max((number for each in _segments(design) for number in each.wavelengths), default=0)
-
-
-def _segments(design: Design) -> Iterator[Segment]:
-    return (each for path in design.lightpaths for each in path.segments + path.backup)
-
-
-def _spectrum_used(design: Design, spectrum: Spectrum | None) -> dict[str, float | None]:
-    if spectrum is None:
-        return {"wavelengths_used": highest_wavelength(design)}
-    channels = {(thz, each.ghz) for each in _segments(design) if each.ghz for thz in each.thz}
-    top = max((spectrum.channel(*channel).stop for channel in channels), default=0)
-    below = sum(len(range(band.start, min(band.stop, top))) for band in spectrum.slots_of.values())
-    return {"ghz_used": _tidy(below * spectrum.step_ghz)}
+def skipped_from_json(entry: Mapping[str, Any], horizon: Horizon | None = None) -> Skipped:
+    return Skipped(demand_from_json(entry, horizon), entry["reason"])
 
 
 def sweep_to_json(sweep: SweepResult) -> dict[str, Any]:
@@ -192,7 +131,7 @@ def sweep_from_json(entry: Mapping[str, Any]) -> SweepResult:
 
 def _point_to_json(point: SweepPoint) -> dict[str, Any]:
     designs = [
-        {"name": design.name, **_claims_to_json(design), "site_count": design.site_count}
+        {"name": design.name, **claims_to_json(design), "site_count": design.site_count}
         for design in point.designs
     ]
     entry: dict[str, Any] = {"values": list(point.values), "designs": designs}
@@ -203,37 +142,7 @@ def _point_to_json(point: SweepPoint) -> dict[str, Any]:
 
 def _point_from_json(entry: Mapping[str, Any]) -> SweepPoint:
     designs = tuple(
-        PointDesign(
-            design["name"], site_count=design.get("site_count"), **_claims_from_json(design)
-        )
+        PointDesign(design["name"], site_count=design.get("site_count"), **claims_from_json(design))
         for design in entry["designs"]
     )
     return SweepPoint(tuple(entry["values"]), designs, entry.get("error"))
-
-
-def _claims_to_json(design: Design | PointDesign) -> dict[str, Any]:
-    claims: dict[str, Any] = {
-        "status": design.status,
-        "cost": _tidy(design.cost),
-        "lower_bound": _tidy(design.lower_bound),
-    }
-    if design.scope != "all-routes":
-        claims["scope"] = design.scope
-    if design.reason is not None:
-        claims["reason"] = design.reason
-    return claims
-
-
-def _claims_from_json(entry: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        "status": entry["status"],
-        "cost": entry.get("cost"),
-        "lower_bound": entry.get("lower_bound"),
-        "scope": entry.get("scope", "all-routes"),
-        "reason": entry.get("reason"),
-    }
-
-
-def _tidy(amount: float | None) -> float | None:
-    """85 for 85.0, so that equal plans are equal files."""
-    return int(amount) if amount is not None and amount % 1 == 0 else amount

@@ -85,4 +85,5 @@ def _retuned(path: Lightpath, lists: list[str]) -> Lightpath:
         path.undemanded,
         path.max_latency_ms,
         path.avoid,
+        path.year,
     )

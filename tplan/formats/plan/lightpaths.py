@@ -28,7 +28,7 @@ class LightpathWriter:
         if len(self._texts) > _MOST_REMEMBERED:
             self._texts.clear()
         # repr keeps 100 and 100.0 apart.
-        terms = repr(path.gbps), path.protection, repr(path.max_latency_ms), path.avoid
+        terms = repr(path.gbps), path.protection, repr(path.max_latency_ms), path.avoid, path.year
         key = path.source, path.target, path.demand, path.installed, path.undemanded, terms
         if (head := self._texts.get(key)) is None:
             head = self._texts[key] = inline(_head_to_json(path))[:-1]

@@ -18,6 +18,7 @@ from tplan.model import (
     Demand,
     FrequencyRange,
     Grooming,
+    Horizon,
     HubRules,
     Lightpath,
     LinePart,
@@ -38,6 +39,7 @@ from tplan.model import (
     Spec,
     Spectrum,
     Transponder,
+    lit_in_all,
 )
 from tplan.model.costs import exact, plain
 
@@ -50,7 +52,8 @@ def to_spec(document: Mapping[str, Any]) -> Spec:
     nodes = tuple(_node(entry, document["sites"], grooming) for entry in network["nodes"])
     line = document.get("line")
     links = tuple(_link(entry, network, line) for entry in network["links"])
-    lit = tuple(map(lit_from_json, document.get("installed", {}).get("lit", ())))
+    lit = tuple(lit_in_all(map(lit_from_json, document.get("installed", {}).get("lit", ()))))
+    horizon = Horizon(**document["years"]) if "years" in document else None
     noisy = all(link.noise for link in links)
     installed, services = _installed(document.get("installed", {}), groomed=bool(grooming))
     return Spec(
@@ -60,7 +63,7 @@ def to_spec(document: Mapping[str, Any]) -> Spec:
         network=Network(nodes, links, _spectrum(network.get("spectrum"))).with_lit(lit),
         transponders=tuple(_transponder(entry, noisy) for entry in document["transponders"]),
         reach=ReachRules(**document.get("reach", {})),
-        demands=_demands(document["demands"], nodes),
+        demands=_demands(document["demands"], nodes, horizon),
         solver=SolverSettings(**document.get("solver", {})),
         installed=installed,
         installed_services=services,
@@ -73,6 +76,7 @@ def to_spec(document: Mapping[str, Any]) -> Spec:
         unroutable=document.get("unroutable", "fail"),
         line=None if line is None else _line_system(line),
         installed_lit=lit,
+        years=horizon,
         document=document,
     )
 
@@ -114,8 +118,10 @@ def _link(
         return link
     spans = math.ceil(exact(link.km) / exact(line.get("span_km", _SPAN_KM)))
     by_length = plain(exact(line.get("fiber_cost_per_km", 0)) * exact(link.km))
+    rent = plain(exact(line.get("fiber_rent_per_km", 0)) * exact(link.km))
     return replace(
         link,
+        fiber_rent=entry.get("fiber_rent", rent),
         dark_fibers=entry.get("dark_fibers", line.get("dark_fibers", 0)),
         dark_bands=tuple(entry.get("dark_bands", (band["name"] for band in bands))),
         fiber_cost=entry.get("fiber_cost", by_length),
@@ -168,17 +174,22 @@ def _receiver(entry: Mapping[str, Any]) -> Receiver:
     return Receiver(entry["osnr_db"], entry.get("signal"), transmitter, penalties)
 
 
-def _demands(entries: str | list[Mapping[str, Any]], nodes: tuple[Node, ...]) -> tuple[Demand, ...]:
+def _demands(
+    entries: str | list[Mapping[str, Any]], nodes: tuple[Node, ...], horizon: Horizon | None
+) -> tuple[Demand, ...]:
     if isinstance(entries, str):
-        return tuple(Demand(a.id, b.id) for a, b in combinations(nodes, 2))
-    return tuple(map(demand_from_json, entries))
+        entries = [{"from": a.id, "to": b.id} for a, b in combinations(nodes, 2)]
+    return tuple(demand_from_json(entry, horizon) for entry in entries)
 
 
 def _installed(
     entry: Mapping[str, Any], *, groomed: bool
 ) -> tuple[tuple[Lightpath, ...], tuple[Service, ...]]:
     written = entry.get("lightpaths", ())
-    paths = [replace(lightpath_from_json(e), installed=True, undemanded=False) for e in written]
+    paths = [
+        replace(lightpath_from_json(e), installed=True, undemanded=False, year=None)
+        for e in written
+    ]
     if not groomed:
         return tuple(paths), ()
     # A lightpath built for one demand carries that one service, which takes over its terms.
@@ -186,7 +197,7 @@ def _installed(
     services = map(service_from_json, entry.get("services", own))
     return (
         tuple(replace(path, demand=None, max_latency_ms=None, avoid=NOTHING) for path in paths),
-        tuple(replace(service, installed=True) for service in services),
+        tuple(replace(service, installed=True, year=None) for service in services),
     )
 
 

@@ -1,7 +1,7 @@
 """Growth: brings an earlier plan's lightpaths and services into the spec, and checks them."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,14 @@ from typing import Any
 from tplan.errors import InputError
 from tplan.formats.documents import read_plan_document
 from tplan.formats.json.issues import InputIssue, did_you_mean
+from tplan.formats.plan.designs import design_from_json
 from tplan.formats.plan.lightpaths import lightpath_to_json
 from tplan.formats.plan.lit import lit_from_json, lit_to_json
-from tplan.formats.plan.services import service_from_json, service_to_json
+from tplan.formats.plan.services import service_to_json
 from tplan.formats.spec.rules import MAX_LIGHTPATHS
 from tplan.formats.spec.rules.entries import entries_at
-from tplan.model import Lightpath, Lit, Spec
+from tplan.model import Design, Lightpath, Spec, lit_in_all
+from tplan.model.standing import standing_in, why_no_such_year
 from tplan.util.text import closest, quoted, quoted_list
 from tplan.verify.alike import kinds_of
 from tplan.verify.capacity import capacity_faults
@@ -37,6 +39,9 @@ def resolve_installed(
     if "lightpaths" in installed:
         if installed.keys() & {"plan", "design"}:
             return [InputIssue(("installed",), _EITHER_FORM)]
+        if "year" in installed:
+            message = 'it goes with "plan". Give the lightpaths that stand in that year.'
+            return [InputIssue(("installed", "year"), message, at_key=True)]
         return list(_grooming_problems(document, inline=True))
     for key in sorted(installed.keys() & {"services", "lit"}):
         message = 'they go with "lightpaths". An earlier plan brings its own.'
@@ -56,14 +61,21 @@ def resolve_installed(
     designs = {design["name"]: design for design in plan["designs"]}
     if unusable := _why_unusable(installed["design"], designs):
         return [InputIssue(("installed", "design"), unusable)]
-    design = designs[installed["design"]]
-    document["installed"] = {"lightpaths": list(map(_as_installed, design.get("lightpaths", ())))}
-    if "services" in design:
-        services = (replace(service_from_json(e), installed=False) for e in design["services"])
+    entry, earlier = designs[installed["design"]], plan.get("spec") or {}
+    design = design_from_json(entry)
+    if (year := installed.get("year")) is not None:
+        if outside := why_no_such_year(design, year):
+            return [InputIssue(("installed", "year"), f"{outside}.")]
+        if problems := _dating_problems(design):
+            return problems
+        design = standing_in(design, year)
+    document["installed"] = {"lightpaths": list(map(_as_installed, design.lightpaths))}
+    if "services" in entry:
+        services = (replace(each, installed=False, year=None) for each in design.services)
         document["installed"]["services"] = list(map(service_to_json, services))
-    earlier = plan.get("spec") or {}
-    if lit := _added_up([*(earlier.get("installed") or {}).get("lit", ()), *design.get("lit", ())]):
-        document["installed"]["lit"] = lit
+    before = map(lit_from_json, (earlier.get("installed") or {}).get("lit", ()))
+    if lit := lit_in_all([*before, *design.lit]):
+        document["installed"]["lit"] = list(map(lit_to_json, lit))
     return list(_grooming_problems(document, inline=False))
 
 
@@ -89,13 +101,15 @@ def installed_problems(spec: Spec, *, inline: bool) -> Iterator[InputIssue]:
             yield InputIssue(("installed", key, index) if inline else ("installed",), message)
 
 
-def _added_up(entries: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """Make one entry for each link, of what several plans lit there."""
-    pairs, bands = Counter[str](), defaultdict[str, Counter[str]](Counter)
-    for lit in map(lit_from_json, entries):
-        pairs[lit.link] += lit.pairs
-        bands[lit.link].update(dict(lit.bands))
-    return [lit_to_json(Lit(link, pairs[link], tuple(bands[link].items()))) for link in pairs]
+def _dating_problems(design: Design) -> list[InputIssue]:
+    """An edited plan may have a service on a lightpath that does not stand yet."""
+    years = dict(enumerate(path.year or 0 for path in design.lightpaths))
+    return [
+        InputIssue(("installed", "plan"), f"its {entry_name(index, each)} rides no lightpath yet.")
+        for index, each in enumerate(design.services)
+        if any(years.get(place, math.inf) > (each.year or 0) for place in each.lightpaths)
+        or not each.lightpaths
+    ]
 
 
 def _grooming_problems(document: Mapping[str, Any], *, inline: bool) -> Iterator[InputIssue]:
@@ -130,7 +144,7 @@ def _why_unusable(name: str, designs: Mapping[str, Mapping[str, Any]]) -> str | 
 
 def _as_installed(path: Lightpath) -> dict[str, Any]:
     """Without the flags that gave its role in the earlier plan."""
-    return lightpath_to_json(replace(path, installed=False, undemanded=False))
+    return lightpath_to_json(replace(path, installed=False, undemanded=False, year=None))
 
 
 def _misfits(spec: Spec) -> Iterator[tuple[int, str]]:

@@ -48,6 +48,7 @@ def _changes(changes: Changes) -> dict[str, Any]:
         "transponders": [asdict(each) for each in changes.transponders],
         "nodes": [asdict(each) for each in changes.nodes],
         **({"line": [asdict(each) for each in changes.line]} if changes.line else {}),
+        **({"years": [asdict(each) for each in changes.years]} if changes.years else {}),
         "lightpaths": {
             "added": [lightpath_to_json(each) for each in lightpaths.added],
             "removed": [lightpath_to_json(each) for each in lightpaths.removed],

@@ -27,7 +27,8 @@ from tplan.model import (
     SweepResult,
 )
 from tplan.model.costs import Item as CostItem
-from tplan.model.costs import ItemKind, Ledger
+from tplan.model.costs import ItemKind
+from tplan.model.ledger import Ledger
 
 Item = TypeVar("Item")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from tplan.analysis.comparison import Comparison
 from tplan.report.data.columns import Row, Rows
-from tplan.report.data.listings import Listing, costs, fibre, line, traffic
+from tplan.report.data.listings import Listing, costs, fibre, line, traffic, years
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ _LISTINGS: Sequence[Listing[Any]] = (
     line.TO_LIGHT,
     line.LINE_EQUIPMENT,
     line.SHORTAGES,
+    years.CASH_FLOW,
+    years.ORDERS,
 )
 
 

@@ -12,6 +12,7 @@ from tplan.report.data.tables import DataTable
 from tplan.report.data.xlsx import write_xlsx
 from tplan.report.words.cautions import capacity_warnings, cost_scope
 from tplan.report.words.description import description
+from tplan.report.words.programme import approval
 from tplan.report.words.template import Template
 from tplan.report.words.verdict import Verdict
 from tplan.report.words.wording import Wording
@@ -66,6 +67,8 @@ def _about(comparison: Comparison, template: Template) -> DataTable:
         ("Spec", spec.name),
         ("Description", description(spec, words)),
         ("Recommendation", " ".join([verdict.headline(), *verdict.grounds()])),
+        ("First year", " ".join(approval(comparison, words))),
+        ("Years", words.say("years.workbook", year=str(spec.years.last)) if spec.years else ""),
         ("Warning", " ".join(capacity_warnings(comparison, words))),
         ("Cost", cost_scope(comparison, words)),
         ("Certainty", " ".join(verdict.certainty())),

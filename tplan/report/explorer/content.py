@@ -1,5 +1,6 @@
 """Everything that the page shows, as JSON."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,17 +18,23 @@ from tplan.report.explorer.traffic import traffic
 from tplan.report.shades import Shade, mode_looks, type_shades
 from tplan.report.words.cautions import capacity_warnings, cost_scope
 from tplan.report.words.description import description
+from tplan.report.words.programme import approval
 from tplan.report.words.verdict import Verdict
 from tplan.report.words.wording import Wording, shorten
 from tplan.util.text import printable
+
+_MOST_YEARS = 10
 
 
 def page_content(comparison: Comparison, words: Wording) -> Json:
     spec, template = comparison.spec, words.template
     catalogue, shades = Catalogue(spec), type_shades(spec, comparison.ranked, words)
+    years = list(spec.years.span) if spec.years else []
+    # Each year is a whole plan in the page, so a long horizon shows only some, and its last.
+    years = years[:: -math.ceil(len(years) / _MOST_YEARS) or 1][::-1]
+    states = [each for f in comparison.distinct for each in list(map(f.in_year, years)) or [f]]
     plans = [
-        traffic(figures, catalogue) | equipment(figures, catalogue, shades, words)
-        for figures in comparison.distinct
+        traffic(each, catalogue) | equipment(each, catalogue, shades, words) for each in states
     ]
     for skipped in comparison.plan.skipped:
         catalogue.demand(skipped.demand, skipped.demand.id, skipped.reason)
@@ -51,6 +58,7 @@ def page_content(comparison: Comparison, words: Wording) -> Json:
         "stretches": catalogue.stretch_table(),
         "demands": catalogue.demand_table(words),
         "plans": plans,
+        "years": list(map(str, years)),
     }
 
 
@@ -63,7 +71,7 @@ def _summary(comparison: Comparison, words: Wording) -> Json:
     return {
         "description": description(spec, words),
         "headline": verdict.headline(),
-        "grounds": " ".join(verdict.grounds()),
+        "grounds": " ".join([*verdict.grounds(), *approval(comparison, words)]),
         "warning": " ".join(capacity_warnings(comparison, words)),
         "costScope": cost_scope(comparison, words),
         "certainty": " ".join(verdict.certainty()),

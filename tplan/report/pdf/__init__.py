@@ -22,6 +22,7 @@ from tplan.report.pdf.sections.services import latency, services
 from tplan.report.pdf.sections.summary import summary, title_block
 from tplan.report.pdf.sections.sweeps import Study
 from tplan.report.pdf.sections.tolerance import tolerance
+from tplan.report.pdf.sections.years import years
 from tplan.report.shades import type_shades
 from tplan.report.words.template import Template
 from tplan.report.words.wording import Wording, shorten
@@ -37,6 +38,7 @@ def _sweeps(report: Report) -> list[Flowable]:
 
 SECTIONS: dict[str, Callable[[Report], list[Flowable]]] = {
     "summary": summary,
+    "years": years,
     "maps": maps,
     "bill": equipment.bill,
     "sites": equipment.sites,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rich.console import Console
 
-from tplan.analysis.diff.designs import Changes, DesignDiff, LineChange, PlanDiff
+from tplan.analysis.diff.designs import Changes, DesignDiff, LineChange, PlanDiff, YearChange
 from tplan.analysis.diff.lightpaths import LightpathChanges
 from tplan.analysis.diff.services import Ride, ServiceChanges
 from tplan.model import Chain, Design, Lightpath, Plan, Segment, Service
@@ -28,6 +28,7 @@ _BASIS_NOTES = {
     "and does not replace the old one.",
     "other-installed": "The plans start from different installed equipment, "
     "so their costs cannot be compared.",
+    "other-years": "The plans cover different years, so their costs cannot be compared.",
     "other-currency": "The plans are in different currencies, so their costs cannot be compared.",
 }
 
@@ -64,6 +65,7 @@ class _Writer:
         for design in self.diff.designs:
             yield Heading(self._title(design), 3)
             if design.changes:
+                yield from _years(design.changes.years)
                 yield from self._changes(design.changes)
                 yield from self._line(design.changes.line)
                 yield from self._grooming(design.changes)
@@ -81,7 +83,9 @@ class _Writer:
         if design.changes and design.changes.total_cost is not None:
             outcome = figure(design.changes.total_cost)
         elif design.changes and design.changes.cost is not None:
-            outcome = _signed(design.changes.cost)
+            outcome = _signed(
+                round(design.changes.cost, 2) if design.changes.years else design.changes.cost
+            )
         return (
             self.literal(design.name),
             self._cost(self.diff.old, design.old),
@@ -95,7 +99,8 @@ class _Writer:
         if design.cost is None:
             return design.status
         currency = f" {self.literal(plan.spec.currency)}" if plan.spec.currency else ""
-        return f"{figure(design.cost)}{currency} ({design.status})"
+        cost = round(design.cost, 2) if design.years else design.cost
+        return f"{figure(cost)}{currency} ({design.status})"
 
     def _notes(self, design: DesignDiff) -> Iterator[str]:
         if design.old and design.new and design.cost_basis in _BASIS_NOTES:
@@ -224,6 +229,18 @@ class _Writer:
             via = [f"via {link}" for link in segment.links if link in self.diff.parallel_links]
             texts.append(f"{'–'.join(segment.route)} ({' '.join((*_tuning(segment), *via))})")
         return " + ".join(texts)
+
+
+def _years(changes: Sequence[YearChange]) -> Iterator[Block]:
+    def row(each: YearChange) -> list[str]:
+        old, new = (each.old_capital, each.old_running), (each.new_capital, each.new_running)
+        change = sum(filter(None, new)) - sum(filter(None, old))
+        amounts = ("" if amount is None else figure(round(amount, 2)) for amount in old + new)
+        return [str(each.year), *amounts, "" if None in old + new else _signed(round(change, 2))]
+
+    if changes:
+        header = "Year", "Old capital", "Old running", "New capital", "New running", "Change"
+        yield Table(header, list(map(row, changes)), numeric=range(1, 6))
 
 
 def _margins(changes: Changes) -> Iterator[str]:

@@ -17,6 +17,7 @@ from tplan.model import Design
 from tplan.model.costs import ItemKind
 from tplan.report.terminal.widths import fitted
 from tplan.report.words.cautions import capacity_warnings, cost_scope
+from tplan.report.words.programme import approval
 from tplan.report.words.template import load_template
 from tplan.report.words.verdict import Verdict
 from tplan.report.words.wording import Wording, shorten
@@ -47,6 +48,9 @@ def print_plan(comparison: Comparison, console: Console) -> None:
     _print_list(console, words.say("unplanned.title"), unplanned)
     _print_list(console, words.say("skipped.title"), verdict.skipped_lines(_MOST_ROWS))
     if best := comparison.best:
+        if best.years:
+            _print(console, _year_table(planned, words))
+            _print(console, _text(words.say("years.below", year=str(best.years[-1].year))))
         if plan.spec.grooming:
             lines = *_service_lines(planned, words), *_detour_lines(best, words)
             _print_list(console, "Services", lines)
@@ -70,6 +74,7 @@ def print_plan(comparison: Comparison, console: Console) -> None:
     _print(console, _text(verdict.headline(), "bold green" if best else "bold red"), gap=False)
     paragraphs = [
         _text(" ".join(verdict.grounds())),
+        _text(" ".join(approval(comparison, words)), "bold"),
         _text(" ".join(capacity_warnings(comparison, words)), "bold yellow"),
         _text(cost_scope(comparison, words)),
         _text(" ".join(verdict.certainty())),
@@ -112,6 +117,17 @@ def _comparison_table(comparison: Comparison, designs: Sequence[Design], words: 
             cells[-1] = "recommended"
         row = [words.design(design.name), *cells, _status(design, figures, words)]
         table.add_row(*map(_text, row), style="bold" if figures and figures is best else None)
+    return table
+
+
+def _year_table(planned: Sequence[DesignFigures], words: Wording) -> Table:
+    headings = [words.say(f"years.{key}") for key in ("capital", "running", "chart")]
+    table = _table(["Design", "Year"], headings)
+    for figures in planned:
+        for each in figures.years:
+            name = words.design(figures.name) if each is figures.years[0] else ""
+            amounts = map(words.amount, (each.capital, each.running, each.cumulative))
+            table.add_row(*map(_text, (name, str(each.year), *amounts)))
     return table
 
 

@@ -34,7 +34,8 @@ def growth(load: LinkLoad, words: Wording) -> str:
 def _warnings(best: DesignFigures, words: Wording) -> Iterator[str]:
     crowded = [load for load in best.loads if load.is_nearly_full]
     if first := first_to_fill(crowded):
-        yield words.say("caution.nearly_full", count=len(crowded))
+        last = str(best.years[-1].year) if best.years else ""
+        yield words.say("caution.nearly_full", count=len(crowded), last=last)
         yield words.say(
             "caution.room" if first.headroom else "caution.no_room",
             link=words.link(first.link),

@@ -40,6 +40,7 @@ class Verdict:
             f"{phrase}_alone" if len(comparison.plan.designs) == 1 else phrase,
             design=self.words.cited(best.name),
             cost=self.words.money_in_words(best.cost),
+            last=str(best.years[-1].year) if best.years else "",
         )
 
     def grounds(self) -> list[str]:

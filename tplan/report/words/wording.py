@@ -25,10 +25,14 @@ class Wording:
 
     @classmethod
     def for_costs(cls, template: Template, spec: Spec, costs: Iterable[float]) -> "Wording":
-        decimals = max(map(decimals_needed, costs), default=0)
+        costs = list(costs)
+        # A discounted cost always has decimals, which say nothing if it is large.
+        is_round = spec.years and max(costs, default=0) >= 1000
+        decimals = 0 if is_round else max(map(decimals_needed, costs), default=0)
         cents = spec.currency and decimals == 1
         has_hubs = spec.grooming and spec.grooming.at == "hubs"
         applies = {
+            "_years": spec.years,
             "_named": spec.designs,
             "_line_hubs": spec.has_line and has_hubs,
             "_line": spec.has_line,

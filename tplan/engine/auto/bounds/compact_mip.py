@@ -1,7 +1,8 @@
 """Model a small problem as one MIP over every route and slot.
 
 This is a multi-commodity arc-flow formulation. It closes the gaps that branching on facilities
-cannot: those due to the packing of racks or of spectrum.
+cannot: those due to the packing of racks or of spectrum. With `years` it is time-expanded: each
+year has its own facilities, at their rental prices, and its own capacity rows.
 """
 
 import math
@@ -9,7 +10,7 @@ from collections import ChainMap, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import product
+from itertools import pairwise, product
 from operator import and_
 from typing import Literal, NamedTuple
 
@@ -30,8 +31,8 @@ from tplan.engine.auto.reach.budget import Reach
 _MAX_ROUTE_EXPANSIONS = 20_000
 
 _Coefficients = defaultdict[int, float]
-_Pipe = tuple[Route, int]
-"""A route, in either direction, and a width. Channels that share both are interchangeable."""
+_Pipe = tuple[Route, int, int]
+"""A route, in either direction, a width and a year. Channels that share all are interchangeable."""
 
 Detail = Literal["none", "loads", "wavelengths"]
 """How much of the spectrum a model includes. Each is a relaxation of the next, and far quicker."""
@@ -85,14 +86,10 @@ class CompactMip:
         """For each lightpath that is priced singly, the km of each chain."""
         self._routes = self._all_routes()
         self.program = context.new_program()
-        self._facilities = [
-            self.program.add_variable(self._cost(cost), upper=max(row.most, 1), integer=True)
-            for cost, row in zip(
-                problem.facilities.cost.tolist(), problem.facilities.rows, strict=True
-            )
-        ]
-        for terms, least in problem.lighting.pair_rows() if problem.lighting else ():
-            self.program.add_row(terms, ">", least)
+        self._facilities = self._add_facilities()
+        """By year, how many of each stand by then. Without `years` there is only the year 0."""
+        self._year_of: dict[int, int] = {}
+        """Of each variable that uses capacity."""
         self._use: defaultdict[int, _Coefficients] = defaultdict(lambda: defaultdict(float))
         """By resource, how much each variable uses."""
         self._channels: defaultdict[_Pipe, _Coefficients] = defaultdict(lambda: defaultdict(float))
@@ -103,8 +100,8 @@ class CompactMip:
                 self._flows += [(index, self._add_lightpath(commodity, u)) for u in commodity.units]
             else:
                 self._flows.append((index, (self._add_flow(commodity, commodity.units),)))
-        for resource, terms in self._use.items():
-            self._add_resource_row(resource, terms)
+        for (resource, terms), year in product(self._use.items(), self._facilities):
+            self._add_resource_row(resource, self._built_by(year, terms), self._facilities[year])
         if spectrum == "wavelengths":
             self._add_wavelengths()
 
@@ -124,7 +121,7 @@ class CompactMip:
     def lighting(self, values: Floats) -> Ints | None:
         """Read what a solution lights, if anything may be."""
         table = self._problem.lighting
-        return table.of_counts(values[self._facilities]) if table else None
+        return table.of_counts(values[self._facilities[max(self._facilities)]]) if table else None
 
     def placements(self, values: Floats) -> list[Placement]:
         """Read the itineraries and their slots from a solution of the "wavelengths" model."""
@@ -137,18 +134,35 @@ class CompactMip:
         itineraries = self.itineraries(values)
 
         # Routes with a limit go first, so that the others take only what is left.
-        def from_pool(arc: Arc) -> Colours:
-            pool = pools.get(_pipe_of(arc))
+        def from_pool(arc: Arc, commodity: int) -> Colours:
+            pool = pools.get(_pipe_of(arc, self._problem.commodities[commodity]))
             colours = tuple(pool.pop() for _ in range(arc.option.carriers)) if pool else ()
             spectrum.light(arc, colours)
             return colours
 
-        pooled = iter([from_pool(arc) for itinerary in itineraries for arc in itinerary.arcs])
+        pooled = iter([from_pool(arc, each.commodity) for each in itineraries for arc in each.arcs])
 
         def colours_of(arc: Arc) -> Colours:
             return next(pooled) or spectrum.light_lowest(arc) or ()
 
         return [Placement(it, tuple(map(colours_of, it.arcs))) for it in itineraries]
+
+    def _add_facilities(self) -> dict[int, list[int]]:
+        problem, by_year = self._problem, dict[int, list[int]]()
+        for (year, _), rentals in zip(problem.periods, problem.rentals.tolist(), strict=True):
+            own = by_year[year or 0] = [
+                self.program.add_variable(self._cost(cost), upper=max(row.most, 1), integer=True)
+                for cost, row in zip(rentals, problem.facilities.rows, strict=True)
+            ]
+            for terms, least in problem.lighting.pair_rows() if problem.lighting else ():
+                self.program.add_row({own[index]: n for index, n in terms.items()}, ">", least)
+        for sooner, later in pairwise(by_year.values()):
+            for before, after in zip(sooner, later, strict=True):
+                self.program.add_row({before: 1, after: -1}, "<", 0)
+        return by_year
+
+    def _built_by(self, year: int, terms: dict[int, float]) -> dict[int, float]:
+        return {variable: n for variable, n in terms.items() if self._year_of[variable] <= year}
 
     def _all_routes(self) -> list[_Way]:
         """List every usable route, once in each direction."""
@@ -198,13 +212,15 @@ class CompactMip:
             for option in (option for option in commodity.options if option.reach in reaches):
                 variable = self.program.add_variable(self._cost(option.cost), amount, integer=True)
                 arcs[variable] = Arc(start, end, option, route)
-                self._channels[_pipe_of(arcs[variable])][variable] += option.carriers
+                self._channels[_pipe_of(arcs[variable], commodity)][variable] += option.carriers
                 for node in stops:
                     self._use[racks[node]][variable] += option.rack_use
                 for link in route if self._detail == "loads" else ():
                     self._use[links[0][link]][variable] += option.spectrum_use
         supply = {self.built[units[0]]: 1}
-        add_conservation(self.program, arcs, (source, target), supply, self._facilities, amount)
+        self._year_of |= dict.fromkeys(arcs, commodity.year or 0)
+        sites = self._facilities[commodity.year or 0]
+        add_conservation(self.program, arcs, (source, target), supply, sites, amount)
         self._link_to_dark_links(commodity, arcs, amount)
         km = {variable: problem.topology.km_of(arc.route) for variable, arc in arcs.items()}
         self.km.setdefault(units[0], []).append(km)
@@ -227,7 +243,8 @@ class CompactMip:
                     crossing[link, tail if once_each_way else arc.start][variable] = 1
         for (link, _), terms in crossing.items():
             bands = problem.lighting.facilities_on(link) if problem.lighting else ()
-            self.program.add_row(terms | dict.fromkeys(bands, -amount), "<", 0)
+            standing = self._facilities[commodity.year or 0]
+            self.program.add_row(terms | {standing[band]: -amount for band in bands}, "<", 0)
 
     def _add_lightpath(self, commodity: Commodity, unit: int) -> tuple[_Flow, ...]:
         """Add one flow for each chain.
@@ -251,7 +268,7 @@ class CompactMip:
                 self.program.add_row({**terms, owner[risk]: 1 if side else -1}, "<", side)
         return pair
 
-    def _add_resource_row(self, resource: int, use: dict[int, float]) -> None:
+    def _add_resource_row(self, resource: int, use: dict[int, float], standing: list[int]) -> None:
         """Add the row of a rack, or of all a link's bands: a segment may have channels in each."""
         resources, (first_band, *others) = (
             self._problem.resources,
@@ -261,7 +278,7 @@ class CompactMip:
         parts = parts if resource >= first_band[0] else parts[:1]
         if (base := float(resources.capacity.values[parts].sum())) < math.inf:
             supply = ChainMap(*map(self._problem.facilities.supplying, parts))
-            terms = use | {self._facilities[index]: -amount for index, amount in supply.items()}
+            terms = use | {standing[index]: -amount for index, amount in supply.items()}
             excess = {self.program.add_variable(1, integer=True): -1} if self._elastic else {}
             self.program.add_row(terms | excess, "<", base)
 
@@ -273,7 +290,7 @@ class CompactMip:
         grid, lighting = self._problem.max_grid, self._problem.lighting
         sharing: defaultdict[tuple[int, int], dict[int, float]] = defaultdict(dict)
         variables = 0
-        for (route, width), channels in self._channels.items():
+        for (route, width, year), channels in self._channels.items():
             free = reduce(and_, (grid.usable[link] for link in route))
             if free < 0:
                 continue
@@ -282,16 +299,19 @@ class CompactMip:
                 raise TooLarge
             fibers = min(grid.fibers[link] for link in route)
             lit = {first: self.program.add_variable(upper=fibers, integer=True) for first in firsts}
-            self._lit[route, width] = lit
+            self._lit[route, width, year] = lit
+            self._year_of |= dict.fromkeys(lit.values(), year)
             self.program.add_row({**channels, **dict.fromkeys(lit.values(), -1)}, "=", 0)
             for first, variable in lit.items():
                 for link, slot in product(route, range(first, first + width)):
                     sharing[link, slot][variable] = 1
-        for (link, slot), terms in sharing.items():
+        for ((link, slot), users), year in product(sharing.items(), self._facilities):
+            terms = self._built_by(year, users)
             band = next(b for b in range(len(grid.bands)) if grid.band_set(b) >> slot & 1)
             if lighting and lighting.most[band, link]:
-                terms[lighting.band_facility.item(band, link)] = -1
-            self.program.add_row(terms, "<", self._problem.grid.room_at(link, slot))
+                terms[self._facilities[year][lighting.band_facility.item(band, link)]] = -1
+            if terms:
+                self.program.add_row(terms, "<", self._problem.grid.room_at(link, slot))
 
 
 def has_strong_linking(problem: Problem) -> bool:
@@ -305,5 +325,5 @@ def has_strong_linking(problem: Problem) -> bool:
     return bool(problem.dark_links) and is_unlimited and problem.reach.is_km_alone
 
 
-def _pipe_of(arc: Arc) -> _Pipe:
-    return min(arc.route, arc.route[::-1]), arc.option.width
+def _pipe_of(arc: Arc, commodity: Commodity) -> _Pipe:
+    return min(arc.route, arc.route[::-1]), arc.option.width, commodity.year or 0

@@ -1,7 +1,7 @@
 """Build the optimisation problem for one design of a spec."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby, pairwise
@@ -18,7 +18,7 @@ from tplan.engine.auto.instance.problem import Problem, suits_matrices
 from tplan.engine.auto.reach.reaches import Reaches
 from tplan.engine.growth import Traffic, split_traffic
 from tplan.model import MS_PER_KM, Node, Protection, Spec, Transponder, design_catalogues
-from tplan.model.costs import Item, exact, price_list
+from tplan.model.costs import Item, Prices
 
 # Solvers are reliable while the dearest item costs no more than so many units.
 _WIDEST_COST_RANGE = 10**5
@@ -35,23 +35,35 @@ def build_problem(
 
     Another problem of the same design may lend its `reach`.
     """
-    catalogue, prices = design_catalogues(spec)[name], price_list(spec)
+    catalogue, prices = design_catalogues(spec)[name], Prices(spec)
     reach = reach or Reaches(Topology(spec), spec.reach, catalogue)
     topology, traffic = reach.topology, traffic or split_traffic(spec)
-    site_prices = [exact(prices.get(Item("site", node.id), 0)) for node in topology.nodes]
-    pair_prices = [2 * exact(prices[Item("transponder", kind.name)]) for kind in catalogue]
-    line_kinds = ("amplifier", "degree", "fibre")
-    line_prices = [exact(price) for item, price in prices.items() if item.kind in line_kinds]
+    site_items = [Item("site", node.id) for node in topology.nodes]
+    site_prices = [prices.present(item, spec.first_year) for item in site_items]
+    line = (item for item in prices.listed if item.kind in ("amplifier", "degree", "fibre"))
+    line_prices = [prices.present(item, spec.first_year) for item in line]
+
+    def pair_prices_in(year: int | None) -> list[Fraction]:
+        return [2 * prices.present(Item("transponder", kind.name), year) for kind in catalogue]
+
+    pair_prices = pair_prices_in(spec.first_year)
     money = _money_unit([*site_prices, *pair_prices, *line_prices])
-    pair_costs = [price / money for price in pair_prices]
-    commodities = _commodities(spec, reach, traffic, catalogue, pair_costs)
+    options = {
+        (gbps, year): useful_options(
+            spec, reach, catalogue, [price / money for price in pair_prices_in(year)], gbps
+        )
+        for gbps, year in {(demand.gbps, demand.year) for demand in traffic.wanted}
+    }
+    commodities = _commodities(topology, traffic, options)
     installed_rack_use = _installed_rack_use(spec, topology)
     limits = np.array([_rack_of(node) for node in topology.nodes], dtype=float)
     rack = _usable_rack(limits - installed_rack_use, commodities)
     # A rack's index among the resources is its node's.
     sites = [
-        Facility(price, {node: room} if 0 < room < math.inf else {}, int(room > 0))
-        for node, (price, room) in enumerate(zip(site_prices, rack.tolist(), strict=True))
+        Facility(price, {node: room} if 0 < room < math.inf else {}, int(room > 0), {item: 1})
+        for node, (item, price, room) in enumerate(
+            zip(site_items, site_prices, rack.tolist(), strict=True)
+        )
     ]
     widths = {option.width for item in commodities for option in item.options}
     grid = Grid(spec, topology, widths, may_grow := bool(lightable(spec).any()))
@@ -90,24 +102,22 @@ def _money_unit(prices: Iterable[Fraction]) -> Fraction:
 
 
 def _commodities(
-    spec: Spec,
-    reaches: Reaches,
+    topology: Topology,
     traffic: Traffic,
-    catalogue: Sequence[Transponder],
-    pair_costs: Sequence[Fraction],
+    options: Mapping[tuple[float | None, int | None], tuple[SegmentOption, ...]],
 ) -> tuple[Commodity, ...]:
-    """Group the lightpaths to build by their ends, options, protection and limits."""
-    topology, rates = reaches.topology, {demand.gbps for demand in traffic.wanted}
-    options = {gbps: useful_options(spec, reaches, catalogue, pair_costs, gbps) for gbps in rates}
-    units: dict[_CommodityKey, list[int]] = {}
+    """Group the lightpaths to build by their ends, options, protection, limits and year."""
+    units: dict[tuple[_CommodityKey, int | None], list[int]] = {}
     for demand, run in groupby(range(len(traffic.wanted)), traffic.wanted.__getitem__):
         a, b = sorted((topology.node_index[demand.source], topology.node_index[demand.target]))
         limits = topology.links_touching(demand.avoid), max_km(demand.max_latency_ms)
-        key = a, b, options[demand.gbps], demand.protection, *limits
-        units.setdefault(key, []).extend(run)
+        key = a, b, options[demand.gbps, demand.year], demand.protection, *limits
+        units.setdefault((key, demand.year), []).extend(run)
     # Pricing by matrices knows one chain a lightpath, over any route within reach.
     is_sparse = not suits_matrices(len(topology.nodes), len(units))
-    commodities = (Commodity(*key, is_sparse, tuple(members)) for key, members in units.items())
+    commodities = (
+        Commodity(*key, is_sparse, tuple(members), year) for (key, year), members in units.items()
+    )
     return tuple(
         replace(each, priced_singly=True) if each.protected or each.is_limited else each
         for each in commodities

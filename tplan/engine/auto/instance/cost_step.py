@@ -8,7 +8,7 @@ from collections.abc import Collection
 from fractions import Fraction
 
 from tplan.engine.auto.instance.problem import Problem
-from tplan.model.costs import common_step, plain
+from tplan.model.costs import Prices, common_step, plain
 
 # Bounds are sums of doubles. This much of each is given up before rounding.
 _RELATIVE_NOISE = 1e-12
@@ -32,6 +32,9 @@ class CostStep:
             for options in {commodity.options for commodity in problem.commodities}
             for option in options
         }
+        if years := problem.spec.years:
+            prices = Prices(problem.spec)
+            segments |= {prices.present(item, y) for item in prices.listed for y in years.span}
         segments |= {*other_prices, *(row.price for row in problem.facilities.rows[problem.size :])}
         fixed = {row.price for row in problem.sites.rows if row.most} - {0}
         self._exact_step = max(

@@ -17,6 +17,7 @@ import numpy as np
 from tplan.engine.auto.graph.arrays import Flags, Floats, Ints
 from tplan.engine.auto.instance.itinerary import Itinerary
 from tplan.engine.auto.instance.resources import Resources, ResourceVector
+from tplan.model.costs import Item, Quantity
 
 
 class Facility(NamedTuple):
@@ -28,6 +29,8 @@ class Facility(NamedTuple):
     """The capacity that it adds, by resource."""
     most: int = 1
     """How many may be bought."""
+    items: Mapping[Item, Quantity] = {}
+    """What one consists of."""
 
 
 class Facilities:

@@ -7,7 +7,7 @@ slots is an int with a bit for each; a negative one is an infinite set.
 import copy
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -66,6 +66,15 @@ class Grid:
         for link, room in other._room.items():
             for band, more in zip(self.bands, lighting[:, link], strict=True):
                 room[band] += more
+        return other
+
+    def with_links_of(self, others: Sequence[tuple["Grid", int]]) -> "Grid":
+        """Return a grid for packing alone, with one more link like each of these."""
+        other = copy.copy(self)
+        other.fibers = self.fibers + [grid.fibers[link] for grid, link in others]
+        other.sizes = self.sizes + [grid.sizes[link] for grid, link in others]
+        rooms = (grid.room(link, grid.sizes[link] or 0) for grid, link in others)
+        other._room = self._room | dict(enumerate(rooms, len(self.sizes)))
         return other
 
     def band_set(self, band: int) -> int:

@@ -118,6 +118,7 @@ class Commodity:
     """
     units: tuple[int, ...]
     """The indexes of its lightpaths in `Traffic.wanted`."""
+    year: int | None = None
 
     @property
     def count(self) -> int:

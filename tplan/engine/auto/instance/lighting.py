@@ -20,7 +20,8 @@ from tplan.engine.auto.instance.itinerary import Arc
 from tplan.engine.auto.instance.resources import ResourceVector
 from tplan.engine.auto.instance.spectrum_use import Placement
 from tplan.model import Lit, Spec
-from tplan.model.costs import Item, exact, line_entries, price_list
+from tplan.model.costs import Item, Prices
+from tplan.model.ledger import Ledger, line_entries
 
 
 def lightable(spec: Spec) -> Ints:
@@ -46,7 +47,7 @@ class Lighting:
 
         Transit is left out at the nodes where a free regeneration `converts` a channel.
         """
-        network, prices = spec.network, price_list(spec)
+        network, prices, year = spec.network, Prices(spec), spec.first_year
         self._links, self._bands, self._grid = network.links, list(network.cost_factors), grid
         self.most, first = lightable(spec), len(network.nodes)
         self.spare = np.array(
@@ -67,14 +68,17 @@ class Lighting:
             is_one = len(bands) == 1 and not self.spare[bands[0], index]
             for band in bands:
                 entries = line_entries(spec, [Lit(link.id, int(is_one), ((self._bands[band], 1),))])
-                price = sum((exact(prices[e.item]) * e.quantity for e in entries), Fraction())
+                items = Ledger(list(entries), prices).totals(lambda entry: entry.item)
+                price = sum((prices.present(i, year) * n for i, n in items.items()), Fraction())
                 adds = {link_resources[band][index]: self.slots.item(band, index)}
                 self.band_facility[band, index] = first + len(self.rows)
-                self.rows.append(Facility(price, adds, self.most.item(band, index)))
+                self.rows.append(Facility(price, adds, self.most.item(band, index), items))
             if bands and link.dark_fibers and not is_one:
                 self.pair_facility[index] = first + len(self.rows)
-                price = exact(prices[Item("fibre", link.id)])
-                self.rows.append(Facility(price, {}, link.dark_fibers))
+                pair = Item("fibre", link.id)
+                self.rows.append(
+                    Facility(prices.present(pair, year), {}, link.dark_fibers, {pair: 1})
+                )
             self.ends += [topology.ends[index]] * (len(self.rows) - len(self.ends))
         self.base_transit = grid.transit_capacity.copy()
         self.passages: dict[int, tuple[list[int], int]] = {}

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from tplan.engine.auto.reach.budget import Reach
 from tplan.engine.auto.reach.reaches import Reaches
 from tplan.engine.growth import Traffic
 from tplan.model import Spec, Transponder
+from tplan.model.costs import Prices
 
 
 def suits_matrices(nodes: int, commodities: int) -> bool:
@@ -60,6 +62,30 @@ class Problem:
     def sites(self) -> Facilities:
         """The rows of `facilities` that are sites, for code that works by node."""
         return Facilities(self.facilities.rows[: self.size], self.money, self.size)
+
+    @cached_property
+    def periods(self) -> list[tuple[int | None, int | None]]:
+        """Each year in which lightpaths are built, with the next such year if there is one."""
+        years = sorted({item.year for item in self.commodities}, key=lambda year: year or 0)
+        return list(zip_longest(years, years[1:]))
+
+    @cached_property
+    def rentals(self) -> Floats:
+        """Period × facility: its cost then, less its cost in the next period."""
+        if not self.spec.years:
+            return self.facilities.cost[None]
+        prices, rows = Prices(self.spec), self.facilities.rows
+        money = (
+            [sum(prices.rental(item, *period) * n for item, n in row.items.items()) for row in rows]
+            for period in self.periods
+        )
+        return np.array([[float(each / self.money) for each in own] for own in money])
+
+    @cached_property
+    def period_of(self) -> list[int]:
+        """By commodity."""
+        years = [year for year, _ in self.periods]
+        return [years.index(item.year) for item in self.commodities]
 
     @cached_property
     def resources(self) -> Resources:

@@ -35,6 +35,9 @@ def to_design(problem: Problem, placements: Sequence[Placement]) -> PackedDesign
         numbers = array("d" if problem.spec.network.spectrum else "i", later_channels)
         runs.append(Run(lightpath, numbers or ()))
     firsts, counts = [run.first for run in runs], [run.count for run in runs]
+    if problem.spec.years:  # When a band is lit depends on every lightpath's own slots.
+        lightpaths = [lightpath for run in runs for lightpath in run.lightpaths()]
+        return PackedDesign.of(costed_design(problem.spec, problem.name, lightpaths))
     lighting = problem.lighting
     lit = lighting.to_lit(lighting.needed_by(placements)) if lighting else []
     summary = costed_design(problem.spec, problem.name, firsts, counts, lit=lit)
@@ -79,6 +82,7 @@ def _to_lightpath(
         demand=demand.id,
         max_latency_ms=demand.max_latency_ms,
         avoid=demand.avoid,
+        year=demand.year,
     )
     return lightpath, [*working[::way], *backup[::way]]
 

@@ -20,6 +20,7 @@ from tplan.formats.spec.rules.traffic import (
     MAX_LIGHTPATHS,
     traffic_problems,
 )
+from tplan.formats.spec.rules.years import year_problems
 
 __all__ = ["MAX_CHANNELS_A_SEGMENT", "MAX_LIGHTPATHS", "meaning_problems"]
 
@@ -35,3 +36,4 @@ def meaning_problems(
     yield from avoid_problems(document)
     yield from grooming_problems(document)
     yield from line_problems(document)
+    yield from year_problems(document)

@@ -9,7 +9,7 @@ from tplan.formats.spec.rules.entries import entries_at, values_of
 from tplan.formats.spec.rules.names import link_id
 from tplan.util.text import closest, quoted
 
-_LINK_KEYS = ("dark_fibers", "fiber_cost", "amplifiers", "dark_bands")
+_LINK_KEYS = ("dark_fibers", "fiber_cost", "fiber_rent", "amplifiers", "dark_bands")
 _BAND_KEYS = ("lit", "cost_factor")
 _ADD_LINE = 'Add "line": {} to the spec'
 
@@ -37,16 +37,16 @@ def installed_lit_problems(document: Mapping[str, Any], *, inline: bool) -> Iter
         return
     links = [name for link in network["links"] if (name := link_id(link))]
     bands = [band["name"] for band in network.get("spectrum", {}).get("bands", ())]
-    known, seen = set(links), Counter[str]()
+    known, seen = set(links), Counter[tuple[str, int | None]]()
     # Without `line`, one message covers every entry.
     for path, entry in entries if "line" in document else entries[:1]:
         name = entry["link"]
-        seen[name] += 1
+        seen[key := (name, entry.get("year"))] += 1
         if "line" not in document:
             fault = f'which needs "line". {_ADD_LINE}, as in the spec that it was planned for.'
         elif name not in known:
             fault = f"which the spec does not have.{did_you_mean(closest(name, links))}"
-        elif seen[name] > 1:
+        elif seen[key] > 1:
             fault = "for a second time. Make the two entries one."
         elif ("bands" in entry) != bool(bands):
             fault = f'with{"out" * bool(bands)} "bands", which go with network.spectrum.'

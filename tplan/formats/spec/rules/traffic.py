@@ -7,6 +7,7 @@ from typing import Any
 
 from tplan.formats.json.issues import InputIssue, dotted
 from tplan.formats.spec.rules.entries import Entries, entries_at, list_at, modes_in, values_of
+from tplan.formats.spec.rules.years import last_count
 from tplan.model.costs import exact
 from tplan.util.text import figure
 
@@ -17,11 +18,13 @@ MAX_CHANNELS = 2_000_000
 
 def traffic_problems(document: Mapping[str, Any]) -> Iterator[InputIssue]:
     demands = entries_at(document, "demands")
-    yield from _rate_problems(demands, modes_in(document), shared="grooming" in document)
+    yield from _rate_problems(document, demands, modes_in(document))
     yield from _traffic_size_problems(document, demands, len(list_at(document, "network", "nodes")))
 
 
-def _rate_problems(demands: Entries, modes: Entries, *, shared: bool) -> Iterator[InputIssue]:
+def _rate_problems(
+    document: Mapping[str, Any], demands: Entries, modes: Entries
+) -> Iterator[InputIssue]:
     rated = [(path, demand) for path, demand in demands if demand.get("gbps")]
     if not rated:
         return
@@ -39,7 +42,7 @@ def _rate_problems(demands: Entries, modes: Entries, *, shared: bool) -> Iterato
     for path, demand in rated:
         channels = ceil(shares[demand["gbps"]])
         if channels <= MAX_CHANNELS_A_SEGMENT:
-            units[demand["gbps"]] += demand.get("count") or 1
+            units[demand["gbps"]] += last_count(document, demand)
             continue
         yield InputIssue(
             (*path, "gbps"),
@@ -47,8 +50,9 @@ def _rate_problems(demands: Entries, modes: Entries, *, shared: bool) -> Iterato
             f"The limit is {MAX_CHANNELS_A_SEGMENT:,}. Is the rate in Gb/s?",
         )
     # Services that share a channel each take only their part of it.
+    shared = "grooming" in document
     total = sum(n * (shares[gbps] if shared else ceil(shares[gbps])) for gbps, n in units.items())
-    if total > MAX_CHANNELS:
+    if total > MAX_CHANNELS and units.total() <= MAX_LIGHTPATHS:
         message = f"they take {ceil(total):,} channels of {figure(slowest)} Gb/s."
         yield InputIssue(("demands",), f"{message} The limit is {MAX_CHANNELS:,}.")
 
@@ -57,9 +61,16 @@ def _traffic_size_problems(
     document: Mapping[str, Any], demands: Entries, node_count: int
 ) -> Iterator[InputIssue]:
     limit = f"The limit is {MAX_LIGHTPATHS:,}."
-    if document.get("demands") == "full-mesh" and (pairs := comb(node_count, 2)) > MAX_LIGHTPATHS:
-        message = f"a full mesh of {node_count:,} nodes is {pairs:,} lightpaths. {limit}"
+    late = ' in the last year. Check "growth_percent"' * ("years" in document)
+    pairs = comb(node_count, 2) * last_count(document, {})
+    if document.get("demands") == "full-mesh" and pairs > MAX_LIGHTPATHS:
+        message = f"a full mesh of {node_count:,} nodes is {_many(pairs)} lightpaths{late}. {limit}"
         yield InputIssue(("demands",), f"{message} List the demands instead.")
-    if (total := sum(demand.get("count") or 1 for _, demand in demands)) > MAX_LIGHTPATHS:
+    if (total := sum(last_count(document, demand) for _, demand in demands)) > MAX_LIGHTPATHS:
         noun = "services" if "grooming" in document else "lightpaths"
-        yield InputIssue(("demands",), f"their counts add up to {total:,} {noun}. {limit}")
+        message = f"their counts add up to {_many(total)} {noun}{late}. {limit}"
+        yield InputIssue(("demands",), message)
+
+
+def _many(count: int) -> str:
+    return f"{count:,}" if count < 10**12 else f"{count:.1e}"

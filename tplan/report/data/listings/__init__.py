@@ -21,3 +21,8 @@ def yes(flag: bool) -> str:
 
 def percent(share: float | None) -> float | None:
     return None if share is None else 100 * share
+
+
+def year(value: int | None) -> str | None:
+    """As text, so that no sheet writes it with a separator of thousands."""
+    return None if value is None else str(value)

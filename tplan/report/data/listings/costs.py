@@ -10,7 +10,7 @@ from tplan.analysis.hubs import HubLoad
 from tplan.model.costs import ItemKind
 from tplan.report.data import records
 from tplan.report.data.columns import Cell, Column
-from tplan.report.data.listings import Listing, percent, yes
+from tplan.report.data.listings import Listing, percent, year, yes
 from tplan.report.data.records import OfDesign, each_design
 
 
@@ -116,6 +116,7 @@ SITES = Listing[OfDesign[NodeBill]](
         Column("Rack limit", lambda r: r.item.node.site.max_transponders),
         Column("Rack fill %", lambda r: percent(r.item.rack_fill)),
         Column("Watts of the node", lambda r: r.item.watts),
+        Column("Year", lambda r: year(r.item.ledger.of("site").first_year)),
     ],
 )
 
@@ -148,6 +149,7 @@ HUBS = Listing[OfDesign[HubLoad]](
         Column("Services switched", lambda r: r.item.services),
         Column("Gb/s switched", lambda r: r.item.gbps),
         Column("New Gb/s switched", lambda r: r.item.new_gbps),
+        Column("Year", lambda r: year(r.item.year)),
     ],
 )
 

@@ -9,7 +9,7 @@ from tplan.analysis.spectrum import itu_m, itu_n
 from tplan.model import Avoid, Lightpath, Skipped
 from tplan.report.data import records
 from tplan.report.data.columns import Cell, Column
-from tplan.report.data.listings import Listing, percent
+from tplan.report.data.listings import Listing, percent, year
 from tplan.report.data.records import OfDesign, each_design
 
 
@@ -69,6 +69,7 @@ LIGHTPATHS = Listing[records.Channel](
         Column("ITU m", lambda r: itu_m(r.segment.ghz) if r.segment.ghz else None),
         Column("OSNR dB", lambda r: r.stretch.noise.osnr_db if r.stretch.noise else None),
         Column("Margin dB", lambda r: r.stretch.noise.margin_db if r.stretch.noise else None),
+        Column("Year", lambda r: year(r.lightpath.year)),
     ],
 )
 
@@ -132,6 +133,7 @@ SERVICES = Listing[records.Trip](
         Column("Hubs", lambda r: " > ".join(r.hubs) or None),
         *_JOURNEY,
         Column("Avoids", lambda r: _avoided(r.service.avoid)),
+        Column("Year", lambda r: year(r.service.year)),
     ],
 )
 
@@ -148,6 +150,7 @@ ROUTES = Listing[records.Route](
         Column("Gb/s", lambda r: r.lightpath.gbps),
         Column("Capacity Gb/s", lambda r: r.fill.capacity_gbps if r.fill else None),
         Column("Fill %", lambda r: percent(r.fill.share) if r.fill else None),
+        Column("Year", lambda r: year(r.lightpath.year)),
     ],
 )
 

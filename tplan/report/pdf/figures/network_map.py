@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from reportlab.lib.colors import Color, HexColor, white
@@ -60,14 +61,21 @@ class MapScale:
         return float(np.interp(self.nodes, (12, 60, 300), (small, medium, large)))
 
 
+class Tag(NamedTuple):
+    text: str
+    color: Color
+
+
 @dataclass
 class MapPainter:
     report: Report
     scale: MapScale
     aliases: Mapping[str, str]
     """What to write in place of names that are too long for the map."""
-    lacking: Mapping[str, int] = field(default_factory=dict)
-    """By link, the pairs to mark as missing."""
+    tags: Mapping[str, Tag] | None = None
+    """By link. If given, they are drawn in place of the channels."""
+    name: str = "countries"
+    """Unique in the file."""
     _backdrops: dict[Frame, str] = field(default_factory=dict)
     _courses: dict[Frame, list[Course]] = field(default_factory=dict)
 
@@ -82,13 +90,13 @@ class MapPainter:
         canvas.clipPath(window, stroke=0)
         canvas.setLineJoin(1)
         self._backdrop(pen, frame)
-        ink = self._links(pen, frame, figures)
+        ink = self._links(pen, frame, figures if self.tags is None else None)
         if detail:
             canvas.setStrokeColor(kit.color("text"))
             canvas.setLineWidth(0.6)
             canvas.rect(*frame.outline_of(detail))
         self._nodes(pen, frame, figures, ink)
-        self._lacking_pairs(pen, frame)
+        self._tags(pen, frame)
         canvas.restoreState()
         canvas.setStrokeColor(kit.color("rule"))
         canvas.setLineWidth(0.5)
@@ -129,9 +137,7 @@ class MapPainter:
             return
         # Stored once in the file, however many maps show it.
         if frame not in self._backdrops:
-            self._backdrops[frame] = (
-                f"{'shortage' if self.lacking else 'countries'}{len(self._backdrops)}"
-            )
+            self._backdrops[frame] = f"{self.name}{len(self._backdrops)}"
             canvas.beginForm(self._backdrops[frame], 0, 0, frame.width, frame.height)
             pen.box(0, 0, frame.width, frame.height, kit.color("sea"))
             canvas.setFillColor(kit.color("land"))
@@ -171,26 +177,25 @@ class MapPainter:
         return np.concatenate(ink)
 
     def _strands(self, figures: DesignFigures | None, link: int) -> list[tuple[Color, float]]:
-        if self.report.comparison.spec.network.links[link].id in self.lacking:
-            return [(self.report.kit.color("accent"), 2.5)]
+        if tag := (self.tags or {}).get(self.report.comparison.spec.network.links[link].id):
+            return [(tag.color, 2.5)]
         if figures is None:
-            return [(self.report.kit.color("brand"), 0.9)]
+            return [(self.report.kit.color("muted" if self.tags else "brand"), 0.9)]
         loads = ((s.color, s.share_of(figures.loads[link].by_type)) for s in self.report.shades)
         return [
             (HexColor(color), self.scale.strand(channels)) for color, channels in loads if channels
         ]
 
-    def _lacking_pairs(self, pen: Pen, frame: Frame) -> None:
+    def _tags(self, pen: Pen, frame: Frame) -> None:
         kit, links = self.report.kit, self.report.comparison.spec.network.links
         for course in self._courses[frame]:
-            if count := self.lacking.get(links[course.link].id):
+            if tag := (self.tags or {}).get(links[course.link].id):
                 line = course.points(0)
                 x, y = np.mean([line[(len(line) - 1) // 2], line[len(line) // 2]], axis=0).tolist()
-                text = kit.words.say("maps.more_pairs", count=count)
-                pen.marker(
-                    x, y, kit.fonts.width(text, 6, True) / 2 + 1.5, kit.color("accent"), white
-                )
-                pen.text(x, y - 2.1, text, 6, white, bold=True, align="centre")
+                half = kit.fonts.width(tag.text, 6, True) / 2 + 2
+                pen.canvas.setFillColor(tag.color)
+                pen.canvas.roundRect(x - half, y - 4.5, 2 * half, 9, 4, stroke=0, fill=1)
+                pen.text(x, y - 2.1, tag.text, 6, white, bold=True, align="centre")
 
     def _nodes(self, pen: Pen, frame: Frame, figures: DesignFigures | None, ink: Points) -> None:
         kit, scale = self.report.kit, self.scale

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from reportlab.platypus import CondPageBreak, Flowable
 
 from tplan.analysis.inputs import InputTotals, input_totals, spec_hash
-from tplan.model import IMPAIRMENTS, LineSystem, Mode, Network, Spec, Spectrum, Transponder
+from tplan.model import IMPAIRMENTS, Horizon, LineSystem, Mode, Network, Spec, Spectrum, Transponder
 from tplan.report.pdf.context import Report
 from tplan.report.pdf.layout.table import Cell, text_table
 from tplan.report.words.description import description
@@ -79,7 +79,13 @@ def _inputs(spec: Spec, skipped: int, words: Wording) -> Iterator[tuple[str, lis
     terms = [
         say(key, count=count) for key, count in (limited | {"skipped": skipped}).items() if count
     ]
-    yield say("traffic"), [connections, rate, say("protected", count=totals.protected), *terms]
+    when = say("traffic_last", last=str(spec.years.last)) if spec.years else ""
+    yield (
+        say("traffic"),
+        [when, connections, rate, say("protected", count=totals.protected), *terms],
+    )
+    if spec.years:
+        yield from _years(spec.years, network, words)
     yield say("sharing"), [say("sharing_value")]
 
     for model in spec.transponders:
@@ -128,6 +134,42 @@ def _range(words: Wording, write: Callable[[float], str], limits: tuple[float, f
     """Give one figure where the least and the most read the same."""
     least, most = map(write, limits)
     return most if least == most else words.say("assumptions.range", least=least, most=most)
+
+
+def _years(years: Horizon, network: Network, words: Wording) -> Iterator[tuple[str, list[str]]]:
+    def say(key: str, **values: str | float) -> str:
+        return words.say(f"assumptions.{key}", **values)
+
+    def percent(value: float) -> str:
+        return words.say("common.percent", number=words.exact(value))
+
+    def rent(key: str, rents: list[float]) -> str:
+        return (
+            say(key, price=_range(words, words.price, (min(rents), max(rents))))
+            if any(rents)
+            else ""
+        )
+
+    terms = say(
+        "years_value",
+        first=str(years.first),
+        last=str(years.last),
+        growth=percent(years.growth_percent),
+        fall=percent(years.price_fall_percent),
+        discount=percent(years.discount_percent),
+    )
+    yield say("years"), [terms]
+    running = [
+        say(
+            "running_value",
+            support=percent(years.support_percent),
+            energy=words.price(years.cost_per_kwh),
+        ),
+        rent("site_rent", [node.site.rent for node in network.nodes if node.site.allowed]),
+        rent("fibre_rent", [link.fiber_rent for link in network.links if link.dark_fibers]),
+        say("co2", kg=words.exact(years.kg_co2_per_kwh)) if years.kg_co2_per_kwh else "",
+    ]
+    yield say("running"), running
 
 
 def _line(line: LineSystem, network: Network, words: Wording) -> Iterator[str]:

@@ -129,6 +129,8 @@ def sites(report: Report) -> list[Flowable]:
         columns[say("sites.power")] = [
             say("bill.unrated") if site.watts is None else words.kw(site.watts) for site in shown
         ]
+    if best.years:
+        columns[say("years.year")] = [str(s.ledger.of("site").first_year or "") for s in shown]
     columns[say("sites.cost")] = [
         words.money(site.site_cost) if site.is_new_site else say("sites.installed")
         for site in shown

@@ -34,7 +34,10 @@ def failures(report: Report) -> list[Flowable]:
         groups = any(cut.kind == "group" for cut in best.cuts)
         header = [say(f"failures.{key}") for key in columns]
         content.append(
-            kit.intro(say("failures.intro" if groups else "failures.intro_links", design=name))
+            kit.intro(
+                say("failures.intro" if groups else "failures.intro_links", design=name),
+                report.last_year_note,
+            )
         )
         content.append(text_table(kit, header, list(zip(*columns.values(), strict=True))))
     others = comparison.ranked[1 : 1 + _MOST_OTHER_DESIGNS]

@@ -27,6 +27,8 @@ def line(report: Report) -> list[Flowable]:
     }
     if not report.comparison.spec.network.spectrum:
         del columns[say("line.bands")]
+    if best.years:
+        columns[say("years.year")] = lambda order: ", ".join(map(str, order.ledger.years))
     rows = [[cell(order) for cell in columns.values()] for order in orders[:_MOST_LINKS]]
     content = [
         *kit.heading(say("line.title")),

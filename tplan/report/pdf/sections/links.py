@@ -26,7 +26,11 @@ def links(report: Report) -> list[Flowable]:
     limited = any(load.fill is not None for load in busiest)
     phrase = "intro_spectrum" if spectra else "intro" if limited else "intro_unlimited"
     intro = say(f"links.{phrase}", design=report.best_name, count=best.highest_wavelength or 0)
-    content = [*kit.heading(say("links.title")), kit.intro(intro), _table(report, busiest, limited)]
+    content = [
+        *kit.heading(say("links.title")),
+        kit.intro(intro, report.last_year_note),
+        _table(report, busiest, limited),
+    ]
     if first:
         content += _headroom(report, first)
     return [KeepTogether(content), *_drawings(report, spectra)]

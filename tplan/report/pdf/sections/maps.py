@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from reportlab.lib.colors import Color, HexColor
+from reportlab.lib.colors import Color, HexColor, linearlyInterpolatedColor
 from reportlab.platypus import Flowable, KeepTogether, Spacer
 
 from tplan.analysis.design import DesignFigures
@@ -12,7 +12,7 @@ from tplan.model import Network
 from tplan.report.maps.frame import Frame
 from tplan.report.maps.layout import MapLayout, lay_out
 from tplan.report.pdf.context import Report
-from tplan.report.pdf.figures.network_map import DENSE, MapPainter, MapScale
+from tplan.report.pdf.figures.network_map import DENSE, MapPainter, MapScale, Tag
 from tplan.report.pdf.layout.canvas import Figure, Key, Pen, legend
 from tplan.report.pdf.layout.styles import GUTTER
 from tplan.report.words.wording import shorten
@@ -48,6 +48,7 @@ def maps(report: Report) -> list[Flowable]:
         *kit.heading(say("maps.title", count=len(designs))),
         kit.intro(
             say("maps.intro") if designs else "",
+            report.last_year_note if designs else "",
             say("maps.squares") if any(figures.design.hubs for figures in designs) else "",
             say(same, design=report.verdict.few(twins)) if twins else "",
             say("maps.schematic") if layout.projection is None else "",
@@ -77,8 +78,11 @@ def shortage_map(report: Report) -> list[Flowable]:
     kit, comparison, say = report.kit, report.comparison, report.words.say
     if (design := comparison.short_of_fibre) is None:
         return []
-    network, lacking = comparison.spec.network, {lit.link: lit.pairs for lit in design.shortage}
-    painter = MapPainter(report, MapScale(len(network.nodes), 1, 1), {}, lacking)
+    network, accent = comparison.spec.network, kit.color("accent")
+    tags = {
+        lit.link: Tag(say("maps.more_pairs", count=lit.pairs), accent) for lit in design.shortage
+    }
+    painter = MapPainter(report, MapScale(len(network.nodes), 1, 1), {}, tags, "shortage")
     frame = _frame(lay_out(network), kit.width, 190 if comparison.best else 300)
     phrase = "maps.shortage" if len(comparison.plan.designs) > 1 else "maps.shortage_alone"
     return [
@@ -86,6 +90,33 @@ def shortage_map(report: Report) -> list[Flowable]:
         kit.intro(say(phrase, design=report.words.cited(design.name))),
         _drawing(painter, None, frame),
     ]
+
+
+def year_map(report: Report, figures: DesignFigures) -> list[Flowable]:
+    """Draw the year in which each site, hub, pair and band is needed, if there is any."""
+    kit, say, network, bill = report.kit, report.words.say, figures.spec.network, figures.bill
+    span = [each.year for each in figures.years]
+    ends = kit.color("brand"), kit.color("caution")
+    colors = {
+        y: linearlyInterpolatedColor(*ends, 0, len(span) - 1 or 1, n) for n, y in enumerate(span)
+    }
+    tags = {
+        order.link.id: Tag(" ".join(f"’{y % 100:02}" for y in years), colors[years[0]])
+        for order in bill.links
+        if (years := order.ledger.years)
+    }
+    places = bill.ledger.new.only(lambda entry: entry.item.kind in ("site", "hub"))
+    names = {
+        node: say("years.named", name=shorten(node, 28), year=", ".join(map(str, own.years)))
+        for node, own in places.by(lambda entry: entry.where).items()
+    }
+    if not (tags or names):
+        return []
+    scale = MapScale(len(network.nodes), 1, max([1, *(site.regenerating for site in bill.sites)]))
+    painter = MapPainter(report, scale, names, tags, "years")
+    drawing = _drawing(painter, figures, _frame(lay_out(network), kit.width, kit.height - 170))
+    opening = kit.subheading(say("years.map_title")), kit.intro(say("years.map_intro"))
+    return [KeepTogether([*opening, drawing])]
 
 
 def _aliases(network: Network) -> dict[str, str]:

@@ -37,6 +37,7 @@ def margins(report: Report) -> list[Flowable]:
         *kit.heading(say("margins.title")),
         kit.intro(
             say("margins.intro", design=report.best_name),
+            report.last_year_note,
             say("margins.reserve", reserve=words.exact_db(reserve), count=int(reserve > 0)),
             say("margins.by_length") if by_length else "",
         ),

@@ -31,6 +31,7 @@ def services(report: Report) -> list[Flowable]:
     keys = ("how_full", "lightpaths", "carried", "spare", "fill")
     intro = kit.intro(
         say("services.intro", design=report.best_name, count=best.services),
+        report.last_year_note,
         say("services.changing", count=best.switched_services) if best.design.hubs else "",
     )
     table = text_table(kit, [say(f"services.{key}") for key in keys], rows, strong=len(bands))

@@ -8,12 +8,14 @@ from tplan.analysis.design import DesignFigures
 from tplan.model import Design, Spec
 from tplan.report.pdf.context import Report
 from tplan.report.pdf.figures.cost_chart import cost_chart
+from tplan.report.pdf.figures.cumulative_chart import cumulative_chart
 from tplan.report.pdf.layout.canvas import Figure, Pen, ink_on, wrap
 from tplan.report.pdf.layout.styles import GUTTER, Bookmark, Kit
 from tplan.report.pdf.layout.table import Cell, Row, text_table
 from tplan.report.pdf.sections.maps import shortage_map
 from tplan.report.words.cautions import capacity_warnings, cost_scope
 from tplan.report.words.description import description
+from tplan.report.words.programme import approval
 from tplan.report.words.wording import shorten
 
 MOST_DESIGNS = 8
@@ -49,6 +51,8 @@ def _content(report: Report) -> list[Flowable]:
         *title_block(kit, comparison.spec),
         kit.panel(decision, "brand", 13),
     ]
+    if steps := approval(comparison, report.words):
+        content.append(kit.text(" ".join(steps), 10.5, bold=True, before=9))
     if warnings := capacity_warnings(comparison, report.words):
         content.append(kit.text(" ".join(warnings), 10, "caution", bold=True, before=8))
     if scope := cost_scope(comparison, report.words):
@@ -62,6 +66,8 @@ def _content(report: Report) -> list[Flowable]:
         primer.append(say("summary.primer_sharing"))
     if comparison.spec.has_line:
         primer.append(say("summary.primer_lighting"))
+    if comparison.spec.years:
+        primer.append(say("summary.primer_present"))
     if len(comparison.plan.designs) > 1:
         primer.append(say("summary.primer_choice"))
     background = [
@@ -99,7 +105,11 @@ def _key_figures(report: Report, best: DesignFigures) -> list[Tile]:
         tiles.append((say("summary.saving"), words.percent(saving.share), note))
     transponders = say(f"summary.with_{new}transponders", count=best.bill.new_transponders)
     counts = [words.number(count) for count in _places(report, best).values()]
-    tiles.append((say(f"summary.{new}sites"), " + ".join(counts), transponders))
+    if first := next(iter(best.years), None):
+        note = say("years.tile_note", running=words.money(first.running))
+        tiles.append((say("years.tile", year=str(first.year)), words.money(first.capital), note))
+    else:
+        tiles.append((say(f"summary.{new}sites"), " + ".join(counts), transponders))
 
     gap = comparison.gap
     level = "open" if gap is None else "within" if gap else "proven"
@@ -154,6 +164,8 @@ def _comparison(report: Report) -> list[Flowable]:
             kit.subheading(say(phrase, count=len(charted)), 20),
             *cost_chart(report, charted),
         ]
+        if len(charted[0].years) > 1:
+            content += [Spacer(0, 12), *cumulative_chart(report, charted)]
     content += [Spacer(0, 10), comparison_table(report, designs[:MOST_DESIGNS])]
     if len(designs) > MOST_DESIGNS:
         content.append(kit.footnote(say("summary.more", count=len(designs) - MOST_DESIGNS)))
