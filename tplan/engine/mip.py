@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Literal
 
@@ -24,6 +25,7 @@ TOLERANCE = 1e-6
 """A solver's value counts as whole, or as zero, within this."""
 
 _SOLVER_NAMES = {"cbc": mip.CBC, "highs": mip.HIGHS}
+_DESTRUCTORS = {"cbc": ("cbclib", "Cbc_deleteModel"), "highs": ("highslib", "Highs_destroy")}
 _MIN_SOLVE_S = 0.02
 _ROW_SLACK = 1e-3
 
@@ -48,6 +50,16 @@ class Solution:
     values: NDArray[np.float64] | None
 
 
+def _bind_destructor(backend: Backend) -> None:
+    """Look up the C function that frees a model, before the garbage collector needs it.
+
+    cffi takes a lock for the first use of each function. A collection that starts while it is
+    held would otherwise wait for it for ever.
+    """
+    library, function = _DESTRUCTORS[backend]
+    getattr(getattr(import_module(f"mip.{backend}"), library), function)
+
+
 class Program:
     """A minimisation over non-negative variables. Keep costs within about 1e-4 to 1e6."""
 
@@ -56,6 +68,7 @@ class Program:
             backend = "highs"
         self._limit_is_cumulative, self._seconds_run = backend == "highs", 0.0
         self._model = mip.Model(sense=mip.MINIMIZE, solver_name=_SOLVER_NAMES[backend])
+        _bind_destructor(backend)
         self._model.verbose = 0
         # CBC's preprocessing can call values optimal that break a row.
         self._model.preprocess = 0
