@@ -31,7 +31,7 @@ class Horizon:
 
     def annuity(self, year: int) -> Fraction:
         """Return what one unit counts that is paid in every year from this one on."""
-        return sum(map(self.discount, range(year, self.last + 1)), Fraction())
+        return _annuity(self, year)
 
 
 class Spending(NamedTuple):
@@ -40,6 +40,11 @@ class Spending(NamedTuple):
     year: int
     capital: float
     running: float
+
+
+@lru_cache(4096)
+def _annuity(horizon: Horizon, year: int) -> Fraction:
+    return sum(map(horizon.discount, range(year, horizon.last + 1)), Fraction())
 
 
 @lru_cache(4096)

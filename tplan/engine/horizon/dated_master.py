@@ -6,7 +6,7 @@ from then to the end. The sites are given, and only a share of each band counts:
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import pairwise, product
 
@@ -51,7 +51,7 @@ class DatedMaster:
         self._tie = RELIGHTING.slot_price * cost.sum() / len(cost) / lighting.slots.max()
         self._unserved = [program.add_variable(self._penalty) for _ in problem.commodities]
         self._demand_rows = [
-            program.add_row({variable: 1}, ">", item.count)
+            program.add_row({variable: 1}, "=", item.count)
             for variable, item in zip(self._unserved, problem.commodities, strict=True)
         ]
         self._rack_rows = {
@@ -89,15 +89,25 @@ class DatedMaster:
         self.used_columns |= dict.fromkeys(self._flows)
         return Relaxed(result.values[: self._counts.size], objective)
 
-    def itineraries(self) -> list[Itinerary]:
-        """Round the last solution by largest remainders."""
-        flows, rounded = defaultdict[int, dict[Itinerary, float]](dict), []
-        for column, flow in self._flows.items():
-            flows[column.commodity][column] = flow
-        for index, item in enumerate(self._problem.commodities):
-            for _ in range(item.count):
-                rounded.append(largest := max(flows[index], key=flows[index].__getitem__))
-                flows[index][largest] -= 1
+    def itineraries(self) -> list[Itinerary] | None:
+        """Round the last solution by largest remainders, as far as the racks allow."""
+        problem, left = self._problem, defaultdict[int, dict[Itinerary, float]](dict)
+        rounded: list[Itinerary] = []
+        for column in self._columns:
+            whole, left[column.commodity][column] = divmod(self._flows.get(column, 0), 1)
+            rounded += [column] * int(whole)
+        room, placed = (
+            problem.rack - problem.rack_use(rounded),
+            Counter(c.commodity for c in rounded),
+        )
+        for index, item in enumerate(problem.commodities):
+            for _ in range(item.count - placed[index]):
+                ranked = sorted(left[index], key=left[index].__getitem__, reverse=True)
+                fitting = (each for each in ranked if (problem.rack_use([each]) <= room).all())
+                if (column := next(fitting, None)) is None:
+                    return None
+                left[index][column], room = 0, room - problem.rack_use([column])
+                rounded.append(column)
         return rounded
 
     def add_columns(self, columns: Iterable[Itinerary]) -> None:

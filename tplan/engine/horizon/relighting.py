@@ -35,6 +35,10 @@ _SEARCH_TOLERANCE_MS = 4.999e-7
 log = logging.getLogger(__name__)
 
 
+def has_new_lightpaths(design: Design) -> bool:
+    return not all(path.installed for path in design.lightpaths)
+
+
 def can_relight(problem: Problem) -> bool:
     return bool(problem.lighting) and all(problem.grid.sizes)
 
@@ -77,7 +81,8 @@ class Relighting:
             return
         by_period = best.counts.reshape(len(problem.periods), -1)
         schedule = np.array(list(map(self._lighting.of_counts, by_period)))
-        itineraries = self._master.itineraries()
+        if not (itineraries := self._master.itineraries()):
+            return
         for attempt in range(RELIGHTING.packings):
             stall_limit = RELIGHTING.stall_limit * 3**attempt
             placed, left_out = pack_dated(self._context, itineraries, schedule, stall_limit)
@@ -128,18 +133,17 @@ def _traffic_of(spec: Spec, design: Design) -> Traffic:
         Demand(path.source, path.target, 1, path.gbps, path.protection, year=path.year)
         for path in design.lightpaths
     ]
-    latency = list(_latencies(spec, design))
+    latency, limits = list(_latencies(spec, design)), [math.inf] * len(demands)
     for service in design.services:
         own = (latency[place] for place in service.lightpaths)
-        spare = ((service.max_latency_ms or math.inf) - sum(own)) / len(service.lightpaths)
+        most = math.inf if service.max_latency_ms is None else service.max_latency_ms
+        spare = (most - sum(own)) / len(service.lightpaths) - _SEARCH_TOLERANCE_MS
         for place in service.lightpaths:
-            limit = min(
-                demands[place].max_latency_ms or math.inf,
-                latency[place] + spare - _SEARCH_TOLERANCE_MS,
-            )
-            avoid = demands[place].avoid | service.avoid
+            limits[place] = min(limits[place], latency[place] + spare)
             demands[place] = replace(
-                demands[place], avoid=avoid, max_latency_ms=limit if limit < math.inf else None
+                demands[place],
+                avoid=demands[place].avoid | service.avoid,
+                max_latency_ms=limits[place] if limits[place] < math.inf else None,
             )
     installed = len(spec.installed)
     return Traffic(design.lightpaths[:installed], tuple(demands[installed:]))

@@ -18,7 +18,7 @@ from tplan.engine.costing import without_plan
 from tplan.engine.horizon.dating import dated
 from tplan.engine.horizon.exact import WholeHorizon
 from tplan.engine.horizon.periods import Periods
-from tplan.engine.horizon.relighting import Relighting, can_relight
+from tplan.engine.horizon.relighting import Relighting, can_relight, has_new_lightpaths
 from tplan.engine.horizon.rolling import Rolling
 from tplan.engine.horizon.years_alone import ROUNDING, YearsAlone
 from tplan.engine.packed import PackedDesign
@@ -99,13 +99,16 @@ class HorizonSearch(SteppedSearch):
             return
         self._take_plans([design := dated(self._periods, design)])
         held = self._relighting
-        if held and self._without_line(design).cost < self._without_line(held.guide).cost:
+        is_leaner = held and self._without_line(design).cost < self._without_line(held.guide).cost
+        if held and is_leaner and has_new_lightpaths(design):
             rival = Relighting(self._task, self._clock, design)
             self._take_plans(rival.plans())
             self._relighting = min(held, rival, key=lambda each: each.cost)
 
     def _relight(self, effort: int) -> None:
         assert self.incumbent.plan
+        if not has_new_lightpaths(self.incumbent.plan):
+            return
         if self._relighting is None:
             self._relighting = Relighting(self._task, self._clock, self.incumbent.plan)
         # The bound has only this search, while others may look for plans.
