@@ -22,6 +22,7 @@ IMAGES = Path(__file__).resolve().parent
 SPECS = IMAGES.parents[1] / "specs"
 TERMINAL_SPEC = "nsfnet"
 REPORT_SPEC = "coronet"
+YEARS_SPEC = "five-years"
 PAGES = {"page-one": 1, "maps": 2}
 COLUMNS = 80
 EXPLORER_ADDRESS = "link=Denver--Omaha"
@@ -84,6 +85,8 @@ def main() -> None:
         for name, page in PAGES.items():
             page_picture(pdf, page, name)
         explorer_picture(pdf.with_suffix(".html"), EXPLORER_ADDRESS, "explorer")
+        build(YEARS_SPEC, folder)
+        page_picture(Path(folder, "out", f"{YEARS_SPEC}.pdf"), 1, YEARS_SPEC)
         tutorial_pictures(Path(folder, "tutorial"))
 
 
