@@ -104,10 +104,10 @@ class DatedMaster:
             for _ in range(item.count - placed[index]):
                 ranked = sorted(left[index], key=left[index].__getitem__, reverse=True)
                 fitting = (each for each in ranked if (problem.rack_use([each]) <= room).all())
-                if (column := next(fitting, None)) is None:
+                if (chosen := next(fitting, None)) is None:
                     return None
-                left[index][column], room = 0, room - problem.rack_use([column])
-                rounded.append(column)
+                left[index][chosen], room = 0, room - problem.rack_use([chosen])
+                rounded.append(chosen)
         return rounded
 
     def add_columns(self, columns: Iterable[Itinerary]) -> None:
